@@ -1,0 +1,53 @@
+import { EDITOR_ROUTES } from '../shared/description';
+import { type EditorNode, inputOf } from './api';
+
+const FURTHEST_UPSTREAM = 8;
+
+type Seen = { input: string[]; output: string[] };
+
+const seenBy = (id: string): PromiseLike<Seen> => $.getJSON(`${EDITOR_ROUTES}/channels/${encodeURIComponent(id)}`);
+
+/** The names last seen on the wires into `node`. It asks upstream first, since the wire may be newer than the deploy. */
+async function namesOnWire(node: EditorNode): Promise<string[]> {
+  let upstream = [node];
+  for (let step = 0; step < FURTHEST_UPSTREAM && upstream.length > 0; step++) {
+    upstream = [...new Set(upstream.flatMap(({ id }) => RED.nodes.getNodeLinks(id, 1).map(({ source }) => source)))];
+    const names = (await Promise.all(upstream.map(({ id }) => seenBy(id)))).flatMap(({ output }) => output);
+    if (names.length > 0) return [...new Set(names)];
+    // Another package's node may have changed the channels, so what arrived beats what was sent further up.
+    const arrived = step === 0 ? (await seenBy(node.id)).input : [];
+    if (arrived.length > 0) return arrived;
+  }
+  return [];
+}
+
+/** Puts a button for each name under a channel field; a click adds the name or takes it out. */
+export function showChannelHints(key: string, names: string[]): void {
+  const input = inputOf(key);
+  const row = $(`#biosignal-hints-${key}`).empty();
+  const listed = (): string =>
+    `,${String(input.val())
+      .replace(/\s*,\s*/g, ',')
+      .trim()},`;
+  const isChosen = (name: string): boolean => listed().includes(`,${name.replace(/\s*,\s*/g, ',')},`);
+  const mark = (): void =>
+    void row.children().each((k, button) => void $(button).toggleClass('selected', isChosen(names[k])));
+  for (const name of names) {
+    $('<button type="button" class="red-ui-button red-ui-button-small toggle">')
+      .text(name)
+      .on('click', () => {
+        const chosen = isChosen(name)
+          ? listed().replace(`,${name.replace(/\s*,\s*/g, ',')},`, ',')
+          : `${listed().replace(',*,', ',')}${name},`;
+        input.val(chosen.split(',').filter(Boolean).join(', ')).trigger('change');
+      })
+      .appendTo(row);
+  }
+  input.off('.hints').on('change.hints input.hints', mark);
+  mark();
+}
+
+export async function suggestChannels(node: EditorNode, keys: string[]): Promise<void> {
+  const names = keys.length > 0 ? await namesOnWire(node).catch(() => []) : [];
+  if (names.length > 0) for (const key of keys) showChannelHints(key, names);
+}

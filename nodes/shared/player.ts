@@ -1,0 +1,217 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Node } from 'node-red';
+import { InputError, quote } from '../../lib/signal/errors';
+import { type Frame, frameEnd } from '../../lib/signal/frame';
+import { type Schema, type SettingsOf, changeSettings, changedKeys, field, toNumber } from '../../lib/signal/settings';
+import { checkCommand } from '../../lib/signal/stream';
+import { type Behaviour, type Done, type Message, type Send, asError } from './definition';
+import { Outbox, carriedProperties } from './outbox';
+import { noteChannels } from './seen-channels';
+import { type Shown, StatusLine, formatRate } from './status';
+import { untilCaughtUp } from './work-queue';
+
+const PACED_FRAME_SECONDS = 0.05;
+const FLAT_OUT_FRAME_SECONDS = 5;
+/** After a longer hold-up, such as a suspended laptop, playing goes on from there instead of racing to catch up. */
+const LONGEST_CATCH_UP_MS = 5000;
+
+export const playerSchema = {
+  speed: field.number({
+    label: 'Speed',
+    help: '1 is real time; 0 is as fast as the flow can take it.',
+    default: 1,
+    min: 0,
+    max: 10000,
+    unit: '×',
+    live: true,
+  }),
+  autostart: field.flag({
+    label: 'Start on deploy',
+    help: 'Start without waiting for a message.',
+    default: false,
+    fixed: true,
+  }),
+};
+
+/** The next frame of one of a source's streams. Cues come in order of time. */
+export interface Cue {
+  topic: string;
+  frame: Frame;
+  /** It ends its stream. */
+  last?: boolean;
+  /** The share of the source played so far, from 0 to 1. */
+  progress?: number;
+}
+
+export interface Playback<Settings> {
+  /** The message that started it. */
+  msg: Message;
+  /** Seconds into the source at which to begin. */
+  from: number;
+  /** The settings as they are now; a source reads its `live` ones from here as it goes. */
+  settings(): Settings;
+  /** How much signal to put in the next frame. */
+  frameSeconds(): number;
+}
+
+export type Source<Settings> = (playback: Playback<Settings>) => AsyncIterable<Cue> | Iterable<Cue>;
+
+interface Session {
+  msg: Message;
+  outboxes: Map<string, Outbox>;
+  stopped: boolean;
+  /** Cuts short the present wait. */
+  wake: AbortController;
+  /** The wall-clock time at which `seconds` of signal were due; pacing counts from it, so errors do not add up. */
+  anchor?: { ms: number; seconds: number };
+  finished?: Promise<void>;
+}
+
+/** Plays a source into a flow: paced without drift or flat out, with pause, resume, seek and stop. */
+export class Player<S extends Schema & typeof playerSchema> implements Behaviour {
+  private readonly line: StatusLine;
+  private readonly send: Send = (messages) => this.node.send(messages);
+  private session?: Session;
+  private paused = false;
+  private lastStart: Message = {};
+  private readonly autostart?: NodeJS.Timeout;
+
+  constructor(
+    private readonly node: Node,
+    private readonly schema: S,
+    private settings: SettingsOf<S>,
+    private readonly source: Source<SettingsOf<S>>,
+  ) {
+    this.line = new StatusLine(node);
+    this.line.showNow({ text: 'any message starts it', level: 'idle' });
+    // Delayed, so that the nodes downstream have started.
+    if (settings.autostart) this.autostart = setTimeout(() => node.receive({}), 100);
+  }
+
+  receive(msg: Message, _send: Send, done: Done): void {
+    if (msg.settings !== undefined) this.retune(msg.settings);
+    const command = msg.command ?? (msg.reset ? 'stop' : msg.settings === undefined ? 'play' : undefined);
+    if (command !== undefined) checkCommand(command, ['play', 'pause', 'resume', 'seek', 'stop']);
+    if (command === 'play') return this.play(msg, 0, done);
+    if (command === 'seek') return this.play(this.lastStart, seekPosition(msg), done, true);
+    if (command === 'stop') this.stop('stopped');
+    if ((command === 'pause' || command === 'resume') && this.session) {
+      this.paused = command === 'pause';
+      if (this.paused) this.line.showNow({ text: 'paused', level: 'idle' });
+      this.reschedule();
+    }
+    done();
+  }
+
+  async close(): Promise<void> {
+    const { session } = this;
+    clearTimeout(this.autostart);
+    this.line.close();
+    this.stop();
+    await session?.finished;
+  }
+
+  private retune(change: unknown): void {
+    const settings = changeSettings(this.schema, this.settings, change);
+    const changed = changedKeys(this.settings, settings);
+    this.settings = settings;
+    if (changed.includes('speed')) this.reschedule();
+    if (this.session && changed.some((key) => !this.schema[key].live)) {
+      this.play(this.lastStart, 0, (error) => error && this.node.error(error.message, this.lastStart));
+    }
+  }
+
+  private reschedule(): void {
+    if (!this.session) return;
+    this.session.anchor = undefined;
+    this.session.wake.abort();
+  }
+
+  /** Ends the open streams, so that the nodes downstream flush. */
+  private stop(text?: string): void {
+    const { session } = this;
+    if (!session) return;
+    this.session = undefined;
+    session.stopped = true;
+    session.wake.abort();
+    for (const outbox of session.outboxes.values()) outbox.send(this.send, true);
+    if (text) this.line.showNow({ text, level: 'idle' });
+  }
+
+  private play(msg: Message, from: number, done: Done, seeking = false): void {
+    const restarting = this.session !== undefined;
+    this.paused &&= seeking && restarting;
+    this.stop();
+    this.lastStart = msg;
+    const session: Session = { msg, outboxes: new Map(), stopped: false, wake: new AbortController() };
+    this.session = session;
+    session.finished = this.pump(session, from, seeking).then(
+      () => {
+        if (!session.stopped) this.stop('ended');
+        done();
+      },
+      (error: unknown) => {
+        if (!session.stopped) this.stop();
+        this.line.fail(asError(error).message);
+        done(asError(error));
+      },
+    );
+  }
+
+  private async pump(session: Session, from: number, seeking: boolean): Promise<void> {
+    const cues = this.source({
+      msg: session.msg,
+      from,
+      settings: () => this.settings,
+      frameSeconds: () => Math.min(FLAT_OUT_FRAME_SECONDS, PACED_FRAME_SECONDS * this.settings.speed || Infinity),
+    });
+    for await (const cue of cues) {
+      await this.untilDue(session, cue.frame);
+      if (session.stopped) return;
+      let outbox = session.outboxes.get(cue.topic);
+      if (!outbox) {
+        session.outboxes.set(cue.topic, (outbox = new Outbox()));
+        outbox.carried = { ...carriedProperties(session.msg), topic: cue.topic };
+        // Without it, frames played again after a short seek back would be dropped as duplicates.
+        outbox.reset = seeking;
+        noteChannels(this.node.id, 'output', cue.frame.channels);
+      }
+      if (cue.last) session.outboxes.delete(cue.topic);
+      outbox.frame(cue.frame);
+      outbox.send(this.send, cue.last ? true : undefined);
+      this.line.show(() => describe(cue));
+    }
+  }
+
+  /** A frame is due when its last sample would have been recorded. */
+  private async untilDue(session: Session, frame: Frame): Promise<void> {
+    await untilCaughtUp(this.settings.speed === 0 ? undefined : Infinity);
+    while (!session.stopped && (this.paused || this.settings.speed > 0)) {
+      let waitMs = 60_000;
+      if (!this.paused) {
+        const now = performance.now();
+        session.anchor ??= { ms: now, seconds: frame.start / frame.fs };
+        const signalMs = 1000 * (frameEnd(frame) / frame.fs - session.anchor.seconds);
+        waitMs = Math.min(waitMs, session.anchor.ms + signalMs / this.settings.speed - now);
+        if (waitMs < -LONGEST_CATCH_UP_MS) session.anchor = undefined;
+        if (waitMs < 1) return;
+      }
+      if (session.wake.signal.aborted) session.wake = new AbortController();
+      await sleep(waitMs, undefined, { signal: session.wake.signal }).catch(() => undefined);
+    }
+  }
+}
+
+function seekPosition(msg: Message): number {
+  const given = msg.position ?? msg.payload;
+  const seconds = toNumber(given);
+  if (seconds >= 0 && seconds < 1e9) return seconds;
+  throw new InputError(`The position to seek is ${quote(given)}`, 'Give msg.position in seconds from the start');
+}
+
+function describe({ frame, progress }: Cue): Shown {
+  const seconds = Math.floor(frameEnd(frame) / frame.fs);
+  const clock = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
+  const share = progress === undefined ? '' : ` · ${Math.floor(100 * progress)}%`;
+  return { text: `${clock}${share} · ${formatRate(frame.fs)}` };
+}

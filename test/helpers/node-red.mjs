@@ -1,0 +1,71 @@
+// A real Node-RED in a process of its own, on loopback, with this package installed.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import net from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+import { until } from './nodes.mjs';
+
+export const ROOT = path.join(import.meta.dirname, '../..');
+
+export async function freePort() {
+  const server = net.createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** Starts a Node.js program, and resolves once its output matches `ready`. */
+export async function launch(args, ready, env = {}) {
+  const child = spawn(process.execPath, args, { cwd: ROOT, env: { ...process.env, ...env }, stdio: 'pipe' });
+  const exited = once(child, 'exit');
+  let log = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
+  const stop = async (signal = 'SIGTERM') => {
+    child.kill(signal);
+    await exited;
+  };
+  await until(() => ready.test(log) || child.exitCode !== null, String(ready)).catch(() => stop('SIGKILL'));
+  if (!ready.test(log)) throw new Error(`${args[0]} did not start:\n${log}`);
+  return { child, log: () => log, stop };
+}
+
+/** `settings` is merged into Node-RED's, and must survive JSON. Other packages' nodes come from the dev dependencies. */
+export async function startNodeRed(flows, settings = {}) {
+  const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'biosignal-'));
+  const port = await freePort();
+  fs.mkdirSync(path.join(userDir, 'node_modules'));
+  fs.symlinkSync(ROOT, path.join(userDir, 'node_modules/node-red-contrib-biosignal'), 'junction');
+  fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(flows));
+  const all = {
+    uiHost: '127.0.0.1',
+    uiPort: port,
+    flowFile: 'flows.json',
+    credentialSecret: false,
+    telemetry: { enabled: false },
+    editorTheme: { tours: false, palette: { catalogues: [] } },
+    ...settings,
+  };
+  fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(all)};`);
+  const program = await launch([path.join(ROOT, 'node_modules/node-red/red.js'), '-u', userDir], /Started flows/);
+  const url = `http://127.0.0.1:${port}`;
+  return {
+    ...program,
+    url,
+    userDir,
+    async deploy(next) {
+      const response = await fetch(`${url}/flows`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(next),
+      });
+      if (!response.ok) throw new Error(`The deploy failed: ${await response.text()}`);
+    },
+    async stop(signal) {
+      await program.stop(signal);
+      fs.rmSync(userDir, { recursive: true, force: true });
+    },
+  };
+}
