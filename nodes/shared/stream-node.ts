@@ -2,10 +2,11 @@ import type { Node } from 'node-red';
 import { DuplicateFilter } from '../../lib/signal/duplicates';
 import { InputError } from '../../lib/signal/errors';
 import { LIMITS } from '../../lib/signal/limits';
-import { countValues, isFrameLike, readPayloadInSteps } from '../../lib/signal/payload';
+import { countValues, readPayloadInSteps } from '../../lib/signal/payload';
 import type { Command, Processor, Sink, Status } from '../../lib/signal/processor';
 import { type Schema, type SettingsOf, changeSettings } from '../../lib/signal/settings';
 import { type Steps, Stream, checkCommand } from '../../lib/signal/stream';
+import { readControl } from './control';
 import type { Behaviour, Done, Message, Send } from './definition';
 import { Outbox, carriedProperties } from './outbox';
 import { noteChannels } from './seen-channels';
@@ -84,14 +85,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
     if (this.dropping) return;
     const key = topicKey(msg);
     const addressed = () => (msg.topic === undefined || msg.topic === '' ? [...this.topics.keys()] : [key]);
-    const command = this.options.commandOf?.(msg) ?? (msg.command === undefined ? undefined : (msg as Command));
-    const reset = msg.reset !== undefined && msg.reset !== false;
-    const complete = msg.complete === false ? undefined : msg.complete;
-    // An Inject node or a slider puts a number in a control message; that is no sample.
-    const control = reset || command !== undefined || msg.settings !== undefined;
-    const bare = typeof msg.payload !== 'object' || msg.payload === null;
-    const blank = msg.payload === undefined || msg.payload === '';
-    const hasSamples = control ? !bare && (reset || isFrameLike(msg.payload)) : !(blank && complete !== undefined);
+    const { command, reset, complete, hasSamples } = readControl(msg, this.options.commandOf?.(msg));
 
     if (reset) yield* this.forget(addressed());
     if (msg.settings !== undefined) yield* this.retune(msg.settings, send);

@@ -1,0 +1,10 @@
+import { prd } from '../../lib/measure/meters';
+import { processingNode } from '../shared/processing';
+
+export default processingNode(prd, {
+  type: 'bio-prd',
+  group: 'measure',
+  input: 'signal and its clean reference',
+  outputs: ['PRD1 in %'],
+  label: ({ title, channel, reference }) => title || `PRD1 ${channel && `of ${channel} `}against ${reference}`,
+});
