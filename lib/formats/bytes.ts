@@ -1,0 +1,72 @@
+import { open, stat } from 'node:fs/promises';
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputError, messageOf, quote } from '../signal/errors';
+
+/** A file on disk or in memory. Every read lets the event loop turn, and none leaves the file open. */
+export interface Bytes {
+  /** Without its folder. */
+  name: string;
+  size: number;
+  /** Shorter than `length` only at the end of the file. The result may be shared: never write to it. */
+  read(position: number, length: number): Promise<Buffer>;
+  /** Another file of the same recording, if it exists. */
+  beside(name: string): Promise<Bytes | undefined>;
+}
+
+export function bytesInMemory(data: Uint8Array, name: string, companions: Record<string, Uint8Array> = {}): Bytes {
+  const buffer = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+  return {
+    name,
+    size: buffer.length,
+    read: (position, length) => nextTurn(buffer.subarray(position, position + length)),
+    beside: async (other) =>
+      Object.hasOwn(companions, other)
+        ? bytesInMemory(companions[other], other, { ...companions, [name]: data })
+        : undefined,
+  };
+}
+
+/** Undefined if there is no such file. */
+export async function bytesOnDisk(file: string): Promise<Bytes | undefined> {
+  const name = path.basename(file);
+  const unreadable = (error: unknown): never => {
+    throw new InputError(`${quote(name)} cannot be read (${messageOf(error)})`, 'Check its path and permissions');
+  };
+  const found = await stat(file).catch((error: NodeJS.ErrnoException) =>
+    error.code === 'ENOENT' || error.code === 'ENOTDIR' ? undefined : unreadable(error),
+  );
+  // Reading a pipe or a device could wait for ever.
+  if (!found?.isFile()) return undefined;
+  return {
+    name,
+    size: found.size,
+    async read(position, length) {
+      const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, found.size - position)));
+      if (buffer.length === 0) return nextTurn(buffer);
+      const handle = await open(file).catch(unreadable);
+      try {
+        const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
+        if (bytesRead === buffer.length && (await handle.stat()).ino === found.ino) return buffer;
+      } finally {
+        await handle.close();
+      }
+      throw new InputError(`${quote(name)} was replaced or shortened while it was read`, 'Start again');
+    },
+    async beside(other) {
+      if (path.isAbsolute(other) || other.split(/[\\/]/).includes('..') || other.includes('\0')) {
+        throw new InputError(
+          `${quote(name)} refers to ${quote(other)}, outside its folder`,
+          "Keep a recording's files in one folder, and name them without a path",
+        );
+      }
+      return bytesOnDisk(path.join(path.dirname(file), other));
+    },
+  };
+}
+
+/** The file of the same name with another extension, in either case. */
+export async function withExtension(file: Bytes, extension: string): Promise<Bytes | undefined> {
+  const stem = path.parse(file.name).name;
+  return (await file.beside(`${stem}.${extension}`)) ?? file.beside(`${stem}.${extension.toUpperCase()}`);
+}

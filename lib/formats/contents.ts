@@ -1,0 +1,77 @@
+import { InputError, quote } from '../signal/errors';
+import type { ChannelInfo } from '../signal/frame';
+import { LIMITS } from '../signal/limits';
+
+/** What the readers accept. Beyond these they refuse at once. */
+export const FILE_LIMITS = {
+  channels: 1024,
+  lowestRate: 1e-6,
+  /** Samples of one channel, gaps included. */
+  samples: 2 ** 40,
+  annotations: 500_000,
+  headerBytes: 2 ** 20,
+  /** WFDB segments, or blocks of a text file. */
+  segments: 10_000,
+} as const;
+
+/** About as many values as a reader decodes between two turns of the event loop. */
+export const VALUES_PER_RUN = 2 ** 16;
+
+export interface RecordedChannel extends ChannelInfo {
+  fs: number;
+  /** Why it cannot be read. Such a channel is left out unless it is asked for. */
+  problem?: string;
+}
+
+export interface Annotation {
+  /** Seconds from the first sample. */
+  time: number;
+  label: string;
+  /** In seconds. */
+  duration?: number;
+  /** Text beside a WFDB symbol, such as the rhythm `(AFIB`. */
+  note?: string;
+}
+
+/** Adjoining samples of some channels of one rate. */
+export interface Run {
+  start: number;
+  data: Float64Array[];
+}
+
+/** What each format's reader makes of a file. */
+export interface Contents {
+  format: string;
+  channels: RecordedChannel[];
+  /** In seconds, gaps included. */
+  duration: number;
+  /** Only the beginning was examined, so the duration is an estimate. */
+  estimated?: boolean;
+  annotations: Annotation[];
+  /** What is wrong with the file, or was assumed about it, though it can be read. */
+  warnings: string[];
+  /** Channels of one rate, in order of time. The first run may begin before sample `from`. */
+  read(channels: number[], from: number): AsyncIterable<Run>;
+}
+
+/** `place` names the file, and the line if there is one. */
+export function checkRate(fs: number, place: string): number {
+  if (fs >= FILE_LIMITS.lowestRate && fs <= LIMITS.rate) return fs;
+  throw new InputError(
+    `${place} gives a sampling rate of ${fs} Hz`,
+    `Correct it to a rate from ${FILE_LIMITS.lowestRate} to ${LIMITS.rate} Hz`,
+  );
+}
+
+export function checkCount(
+  count: number,
+  what: 'channels' | 'samples' | 'annotations' | 'segments',
+  place: string,
+): void {
+  if (count <= FILE_LIMITS[what]) return;
+  throw new InputError(`${place} has ${count} ${what} or more`, `At most ${FILE_LIMITS[what]} can be read`);
+}
+
+export function lineOf(file: { name: string }, line: number): string {
+  return `Line ${line} of ${quote(file.name)}`;
+}

@@ -1,0 +1,58 @@
+import { InputError, quote } from '../signal/errors';
+import { type Frame, concatFrames, frameEnd } from '../signal/frame';
+import { readSettings } from '../signal/settings';
+import { type Bytes, bytesInMemory, bytesOnDisk } from './bytes';
+import { type ReadingSettings, type Survey, readingSchema } from './options';
+import { readContents } from './recognise';
+import { type FrameOptions, Recording } from './recording';
+
+export type { Annotation, RecordedChannel } from './contents';
+export type { FrameOptions, RecordedFrame, Recording } from './recording';
+
+/** The most that `readRecording` puts in one frame: 1 GiB. */
+const MOST_VALUES = 2 ** 27;
+
+export interface OpenOptions extends Partial<ReadingSettings>, Survey {
+  /** The file name of a source given as bytes. */
+  name?: string;
+  /** The other files of a source given as bytes, by name: a WFDB header's signals and annotations. */
+  companions?: Record<string, Uint8Array>;
+}
+
+async function locate(source: string | Uint8Array, { name = 'upload', companions }: OpenOptions): Promise<Bytes> {
+  if (typeof source !== 'string') return bytesInMemory(source, name, companions);
+  // WFDB tools name a record without its extension.
+  const file = (await bytesOnDisk(source)) ?? (await bytesOnDisk(`${source}.hea`));
+  if (file) return file;
+  throw new InputError(`There is no file at ${JSON.stringify(source)}`, 'Give the path of a recording');
+}
+
+/** Opens a path or the bytes of a file. The format is recognised from the content. */
+export async function openRecording(source: string | Uint8Array, options: OpenOptions = {}): Promise<Recording> {
+  const { quick, onProgress } = options;
+  const settings = readSettings(readingSchema, options);
+  const file = await locate(source, options);
+  return new Recording(file.name, await readContents(file, { ...settings, quick, onProgress }));
+}
+
+/** A stretch of a recording as one frame, with missing samples in its gaps. The channels must share a rate. */
+export async function readRecording(
+  source: string | Uint8Array,
+  options: OpenOptions & Omit<FrameOptions, 'frameSeconds'> = {},
+): Promise<Frame> {
+  const recording = await openRecording(source, options);
+  const name = quote(recording.name);
+  const rates = recording.streams(options.channel).map(({ fs }) => fs);
+  if (rates.length > 1) {
+    throw new InputError(`The channels of ${name} have rates of ${rates.join(', ')} Hz`, 'Choose channels of one rate');
+  }
+  const frames: Frame[] = [];
+  for await (const frame of recording.frames(options)) {
+    frames.push(frame);
+    if ((frameEnd(frame) - frames[0].start) * frame.channels.length > MOST_VALUES) {
+      throw new InputError(`${name} has over ${MOST_VALUES} values`, 'Read fewer seconds, or use openRecording');
+    }
+  }
+  if (frames.length > 0) return concatFrames(frames);
+  throw new InputError(`${name} has no samples in the stretch asked for`, 'Choose another time');
+}

@@ -1,0 +1,178 @@
+import { distinctNames, selectChannels } from '../signal/channels';
+import { InputError, quote } from '../signal/errors';
+import { type Frame, type SignalEvent, makeFrame, withData } from '../signal/frame';
+import { LIMITS } from '../signal/limits';
+import type { Annotation, Contents, RecordedChannel, Run } from './contents';
+
+const FRAME_SECONDS = 5;
+const VALUES_PER_FRAME = 2 ** 15;
+/** Keeps a time that was computed from an index on that index. */
+const INDEX_SLACK = 1e-6;
+
+export interface FrameOptions {
+  /** Names or positions, as in the nodes. The default is all. */
+  channel?: string;
+  /** Seconds from the first sample. */
+  from?: number;
+  seconds?: number;
+  /** The most signal in a frame; asked before each. */
+  frameSeconds?: () => number;
+}
+
+/** `last` ends the stream of its rate. */
+export type RecordedFrame = Frame & { last?: true };
+
+/** The chosen channels of one rate. */
+export interface RecordedStream {
+  fs: number;
+  channels: number[];
+}
+
+const indexAt = (seconds: number, fs: number): number => Math.max(0, Math.ceil(seconds * fs - INDEX_SLACK));
+
+/** An opened recording. It holds no file open, so there is nothing to close. */
+export class Recording {
+  readonly format: string;
+  readonly channels: RecordedChannel[];
+  /** In seconds, gaps included. */
+  readonly duration: number;
+  /** Only the beginning was examined, so the duration is an estimate. */
+  readonly estimated: boolean;
+  /** In order of time. */
+  readonly annotations: Annotation[];
+  /** What is wrong with the file, or was assumed about it, though it can be read. */
+  readonly warnings: string[];
+
+  constructor(
+    readonly name: string,
+    private readonly contents: Contents,
+  ) {
+    if (contents.channels.length === 0 || !(contents.duration > 0)) {
+      throw new InputError(`${quote(name)} holds no samples`, 'Choose a recording with at least one signal');
+    }
+    const names = distinctNames(contents.channels.map((channel, c) => channel.name || `channel ${c + 1}`));
+    this.channels = contents.channels.map(({ unit, fs, problem }, c) => ({
+      name: names[c],
+      ...(unit && { unit }),
+      fs,
+      ...(problem && { problem }),
+    }));
+    this.format = contents.format;
+    this.duration = contents.duration;
+    this.estimated = contents.estimated ?? false;
+    this.annotations = contents.annotations.sort((a, b) => a.time - b.time);
+    this.warnings = [
+      ...contents.warnings,
+      ...this.channels.flatMap(({ name, problem }) =>
+        problem ? `Channel ${quote(name)} is left out: ${problem}.` : [],
+      ),
+    ];
+  }
+
+  /** The chosen channels, grouped by rate. */
+  streams(selection = ''): RecordedStream[] {
+    const asked = selectChannels(this.channels, selection, '*');
+    const usable = asked.filter((c) => !this.channels[c].problem);
+    if (usable.length === 0 || (usable.length < asked.length && !['', '*'].includes(selection.trim()))) {
+      const [{ name, problem }] = asked.map((c) => this.channels[c]).filter((channel) => channel.problem);
+      throw new InputError(`Channel ${quote(name)} cannot be read: ${problem}`, 'Choose other channels');
+    }
+    return [...new Set(usable.map((c) => this.channels[c].fs))].map((fs) => {
+      const channels = usable.filter((c) => this.channels[c].fs === fs);
+      if (channels.length <= LIMITS.channels) return { fs, channels };
+      throw new InputError(`${quote(this.name)} has ${channels.length} channels`, `Choose at most ${LIMITS.channels}`);
+    });
+  }
+
+  /** Frames of every rate among the chosen channels, in the order in which they end. A gap is a jump in `start`. */
+  async *frames(options: FrameOptions = {}): AsyncGenerator<RecordedFrame, void> {
+    const { channel, from = 0, seconds = Infinity } = options;
+    if (!(from >= 0 && from < this.duration)) {
+      throw new InputError(
+        `${quote(this.name)} has no samples at ${from} s`,
+        `Give a time from 0 to below ${Number(this.duration.toFixed(3))} s`,
+      );
+    }
+    if (!(seconds > 0)) throw new InputError(`The length to read is ${quote(seconds)}`, 'Give seconds above 0');
+    const sources = this.streams(channel).map((stream) => this.framesOf(stream, from, from + seconds, options));
+    try {
+      const heads: (RecordedFrame | void)[] = [];
+      for (const source of sources) heads.push((await source.next()).value);
+      for (;;) {
+        const ends = heads.map((head) => (head ? (head.start + head.channels[0].data.length) / head.fs : Infinity));
+        const next = ends.indexOf(Math.min(...ends));
+        const frame = heads[next];
+        if (!frame) return;
+        yield frame;
+        heads[next] = (await sources[next].next()).value;
+      }
+    } finally {
+      for (const source of sources) await source.return();
+    }
+  }
+
+  private async *framesOf(
+    { fs, channels }: RecordedStream,
+    from: number,
+    to: number,
+    { frameSeconds = () => FRAME_SECONDS }: FrameOptions,
+  ): AsyncGenerator<RecordedFrame, void> {
+    const [first, end] = [indexAt(from, fs), indexAt(to, fs)];
+    const eventsBefore = this.eventCursor(fs, from > 0 ? first : -Infinity);
+    const longest = Math.ceil(VALUES_PER_FRAME / channels.length);
+    for await (const { run, last } of withLast(this.contents.read(channels, first), first, end)) {
+      const length = run.data[0].length;
+      for (let i = 0; i < length;) {
+        const stop = Math.min(length, i + longest, i + Math.max(1, Math.round(frameSeconds() * fs)));
+        const ends = last && stop === length;
+        const data = channels.map((c, k) => withData(this.channels[c], run.data[k].subarray(i, stop)));
+        const events = eventsBefore(ends && to >= this.duration ? Infinity : run.start + stop);
+        const frame = makeFrame(fs, run.start + i, data, events);
+        yield ends ? { ...frame, last: true } : frame;
+        i = stop;
+      }
+    }
+  }
+
+  /** Hands out each annotation from index `first` on, once. */
+  private eventCursor(fs: number, first: number): (end: number) => SignalEvent[] {
+    const { annotations } = this;
+    const indexOf = ({ time }: Annotation): number => {
+      const at = time * fs;
+      return Math.abs(at - Math.round(at)) < INDEX_SLACK ? Math.round(at) : at;
+    };
+    let next = annotations.findLastIndex((annotation) => indexOf(annotation) < first) + 1;
+    return (end) => {
+      const events: SignalEvent[] = [];
+      for (; next < annotations.length && indexOf(annotations[next]) < end; next++) {
+        const { time: _time, ...details } = annotations[next];
+        events.push({ type: 'annotation', at: indexOf(annotations[next]), ...details });
+      }
+      return events;
+    };
+  }
+}
+
+/** The parts of `runs` from `first` up to `end`, and whether each is the last. */
+async function* withLast(
+  runs: AsyncIterable<Run>,
+  first: number,
+  end: number,
+): AsyncGenerator<{ run: Run; last: boolean }> {
+  let held: Run | undefined;
+  try {
+    for await (const { start, data } of runs) {
+      const [from, to] = [Math.max(0, first - start), Math.min(data[0].length, end - start)];
+      if (from < to) {
+        if (held) yield { run: held, last: false };
+        held = { start: start + from, data: data.map((samples) => samples.subarray(from, to)) };
+      }
+      if (start + data[0].length >= end) break;
+    }
+  } catch (error) {
+    // What came before a fault is still good.
+    if (held) yield { run: held, last: false };
+    throw error;
+  }
+  if (held) yield { run: held, last: true };
+}
