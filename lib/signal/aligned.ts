@@ -35,7 +35,7 @@ export interface AlignedMethod<S extends Schema> extends Pick<Processor<S>, 'sch
   observes?: boolean;
   /** Its `channel` setting means all channels when empty. */
   allChannels?: boolean;
-  traces?(settings: SettingsOf<S>, signals: string[]): Trace[];
+  traces?(settings: SettingsOf<S>, signals: string[], channels: ChannelInfo[]): Trace[];
   /** Upstream events of this type give way to the stage's own. */
   replacesEvents?: string;
   /** The sampling rates that it works at, in Hz. */
@@ -121,7 +121,12 @@ class AlignedStage<S extends Schema> implements FrameStage<SettingsOf<S>> {
   private openLane(signals: number[], references: number[], several: boolean): Lane<SettingsOf<S>> {
     const { method, shape } = this;
     const namesOf = (positions: number[]) => positions.map((c) => shape.channels[c].name);
-    const context = { fs: shape.fs, signals: namesOf(signals), references: namesOf(references) };
+    const context = {
+      fs: shape.fs,
+      signals: namesOf(signals),
+      references: namesOf(references),
+      channels: shape.channels,
+    };
     const create = (origin: number) => method.create(this.settings, { ...context, origin });
     // Made now, so that settings which do not fit the stream fail at once; used unless the stream opens with a gap.
     const opening = { settings: this.settings, stage: create(shape.start) };
@@ -133,7 +138,7 @@ class AlignedStage<S extends Schema> implements FrameStage<SettingsOf<S>> {
       const name = output ? named(output, source) : shape.channels[source].name;
       return { info: { ...shape.channels[source], name }, port: 0, source, replaces: output ? position(name) : source };
     });
-    const traces = (method.traces?.(this.settings, context.signals) ?? []).map((trace) => {
+    const traces = (method.traces?.(this.settings, context.signals, shape.channels) ?? []).map((trace) => {
       const source = signals[trace.signal ?? 0];
       const name = method.joint ? trace.name : named(trace.name, source);
       const unit = trace.inSignalUnit ? shape.channels[source].unit : undefined;

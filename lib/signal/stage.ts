@@ -1,4 +1,4 @@
-import type { SignalEvent } from './frame';
+import type { ChannelInfo, SignalEvent } from './frame';
 import type { Samples } from './gap-bridge';
 import type { Command, Report, Status } from './processor';
 
@@ -40,6 +40,8 @@ export interface StageContext {
   /** Names of the channels that it works on. */
   signals: string[];
   references: string[];
+  /** All channels of the stream. */
+  channels: ChannelInfo[];
 }
 
 /** The warning for a stream that ended before a method could learn from it. */
