@@ -86,13 +86,12 @@ export interface NoiseRecording {
 
 /** Takes the drift and the missing samples out of a recording. */
 export function prepareRecording({ fs, data }: NoiseRecording): NoiseRecording {
-  const present = data.filter((value) => !Number.isNaN(value));
-  const cutoff = Math.min(RECORDING_HIGHPASS_HZ, fs / 10);
-  const steady = new IirFilter(butterworth('highpass', 2, cutoff, fs)).process(present);
+  const present = data.includes(NaN) ? data.filter((value) => !Number.isNaN(value)) : data;
   if (present.length < 2 || present.every((value) => value === present[0])) {
     throw new InputError('The noise recording is flat or empty', 'Choose another file or channel');
   }
-  return { fs, data: steady };
+  const cutoff = Math.min(RECORDING_HIGHPASS_HZ, fs / 10);
+  return { fs, data: new IirFilter(butterworth('highpass', 2, cutoff, fs)).process(present) };
 }
 
 /** Plays a prepared recording in a loop, at the rate `fs`, from the sample `first`. */

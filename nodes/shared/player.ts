@@ -41,6 +41,8 @@ export interface Cue {
   last?: boolean;
   /** The share of the source played so far, from 0 to 1. */
   progress?: number;
+  /** A hole in the source comes before it, which is not to be waited out. */
+  afterGap?: boolean;
 }
 
 export interface Playback<Settings> {
@@ -52,6 +54,10 @@ export interface Playback<Settings> {
   settings(): Settings;
   /** How much signal to put in the next frame. */
   frameSeconds(): number;
+  /** Aborted when playing stops, for a source that works for long before its first frame. */
+  signal: AbortSignal;
+  /** Puts such work in the status. */
+  show(text: string): void;
 }
 
 export type Source<Settings> = (playback: Playback<Settings>) => AsyncIterable<Cue> | Iterable<Cue>;
@@ -59,7 +65,7 @@ export type Source<Settings> = (playback: Playback<Settings>) => AsyncIterable<C
 interface Session {
   msg: Message;
   outboxes: Map<string, Outbox>;
-  stopped: boolean;
+  stopper: AbortController;
   /** Cuts short the present wait. */
   wake: AbortController;
   /** The wall-clock time at which `seconds` of signal were due; pacing counts from it, so errors do not add up. */
@@ -132,7 +138,7 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
     const { session } = this;
     if (!session) return;
     this.session = undefined;
-    session.stopped = true;
+    session.stopper.abort();
     session.wake.abort();
     for (const outbox of session.outboxes.values()) outbox.send(this.send, true);
     if (text) this.line.showNow({ text, level: 'idle' });
@@ -143,15 +149,16 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
     this.paused &&= seeking && restarting;
     this.stop();
     this.lastStart = msg;
-    const session: Session = { msg, outboxes: new Map(), stopped: false, wake: new AbortController() };
+    const session: Session = { msg, outboxes: new Map(), stopper: new AbortController(), wake: new AbortController() };
     this.session = session;
     session.finished = this.pump(session, from, seeking).then(
       () => {
-        if (!session.stopped) this.stop('ended');
+        if (!session.stopper.signal.aborted) this.stop('ended');
         done();
       },
       (error: unknown) => {
-        if (!session.stopped) this.stop();
+        if (session.stopper.signal.aborted) return done();
+        this.stop();
         this.line.fail(asError(error).message);
         done(asError(error));
       },
@@ -164,10 +171,13 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
       from,
       settings: () => this.settings,
       frameSeconds: () => Math.min(FLAT_OUT_FRAME_SECONDS, PACED_FRAME_SECONDS * this.settings.speed || Infinity),
+      signal: session.stopper.signal,
+      show: (text) => this.line.show(() => ({ text, level: 'working' })),
     });
     for await (const cue of cues) {
+      if (cue.afterGap) session.anchor = undefined;
       await this.untilDue(session, cue.frame);
-      if (session.stopped) return;
+      if (session.stopper.signal.aborted) return;
       let outbox = session.outboxes.get(cue.topic);
       if (!outbox) {
         session.outboxes.set(cue.topic, (outbox = new Outbox()));
@@ -186,7 +196,7 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
   /** A frame is due when its last sample would have been recorded. */
   private async untilDue(session: Session, frame: Frame): Promise<void> {
     await untilCaughtUp(this.settings.speed === 0 ? undefined : Infinity);
-    while (!session.stopped && (this.paused || this.settings.speed > 0)) {
+    while (!session.stopper.signal.aborted && (this.paused || this.settings.speed > 0)) {
       let waitMs = 60_000;
       if (!this.paused) {
         const now = performance.now();

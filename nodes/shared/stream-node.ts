@@ -1,6 +1,6 @@
 import type { Node } from 'node-red';
 import { DuplicateFilter } from '../../lib/signal/duplicates';
-import { InputError } from '../../lib/signal/errors';
+import { InputError, messageOf } from '../../lib/signal/errors';
 import { LIMITS } from '../../lib/signal/limits';
 import { countValues, readPayloadInSteps } from '../../lib/signal/payload';
 import type { Command, Processor, Sink, Status } from '../../lib/signal/processor';
@@ -28,6 +28,8 @@ export interface StreamNodeOptions {
   keepsEverything?: boolean;
   /** Turns further message properties into a command for the stage. */
   commandOf?(msg: Message): Command | undefined;
+  /** Messages wait for it; if it fails, each gets its error. */
+  ready?: Promise<void>;
 }
 
 export function topicKey(msg: Message): string {
@@ -43,6 +45,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
   private readonly line: StatusLine;
   private readonly idleTimer = setInterval(() => this.forgetIdle(), IDLE_CHECK_MS).unref();
   private closing = false;
+  private notReady?: Promise<void>;
 
   constructor(
     private readonly node: Node,
@@ -51,6 +54,8 @@ export class StreamNode<S extends Schema> implements Behaviour {
     private readonly options: StreamNodeOptions = {},
   ) {
     this.line = new StatusLine(node);
+    this.notReady = options.ready?.then(() => (this.notReady = undefined));
+    this.notReady?.catch((error: unknown) => this.line.fail(messageOf(error)));
   }
 
   receive(msg: Message, send: Send, done: Done): void {
@@ -82,6 +87,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
   }
 
   private *handle(msg: Message, send: Send): Steps {
+    if (this.notReady) yield this.notReady;
     if (this.dropping) return;
     const key = topicKey(msg);
     const addressed = () => (msg.topic === undefined || msg.topic === '' ? [...this.topics.keys()] : [key]);

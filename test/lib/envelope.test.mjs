@@ -15,7 +15,7 @@ describe('envelope', () => {
     const around = (i) => x.subarray(Math.max(0, i - 10), i + 11).filter(Number.isFinite);
     assertSamples(
       envelopeOf(x, { window: 0.2 }),
-      x.map((value, i) => 0 * value + Math.sqrt(variance(around(i)))),
+      x.map((value, i) => (Number.isNaN(value) ? NaN : Math.sqrt(variance(around(i))))),
       1e-8,
     );
   });
