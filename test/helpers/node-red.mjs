@@ -5,9 +5,10 @@ import fs from 'node:fs';
 import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
+import { QUIET_SETTINGS, ROOT, linkPackage } from '../../scripts/embedded-node-red.mjs';
 import { until } from './nodes.mjs';
 
-export const ROOT = path.join(import.meta.dirname, '../..');
+export { ROOT };
 
 export async function freePort() {
   const server = net.createServer().listen(0, '127.0.0.1');
@@ -18,8 +19,8 @@ export async function freePort() {
 }
 
 /** Starts a Node.js program, and resolves once its output matches `ready`. */
-export async function launch(args, ready, env = {}) {
-  const child = spawn(process.execPath, args, { cwd: ROOT, env: { ...process.env, ...env }, stdio: 'pipe' });
+export async function launch(args, ready, env = {}, node = process.execPath) {
+  const child = spawn(node, args, { cwd: ROOT, env: { ...process.env, ...env }, stdio: 'pipe' });
   const exited = once(child, 'exit');
   let log = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
@@ -32,24 +33,29 @@ export async function launch(args, ready, env = {}) {
   return { child, log: () => log, stop };
 }
 
-/** `settings` is merged into Node-RED's, and must survive JSON. Other packages' nodes come from the dev dependencies. */
-export async function startNodeRed(flows, settings = {}) {
+/**
+ * `settings` is merged into Node-RED's, and must survive JSON. Node-RED and other packages' nodes come from the
+ * node_modules in `home`.
+ */
+export async function startNodeRed(flows, settings = {}, { install = linkPackage, home = ROOT, node } = {}) {
   const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'biosignal-'));
   const port = await freePort();
-  fs.mkdirSync(path.join(userDir, 'node_modules'));
-  fs.symlinkSync(ROOT, path.join(userDir, 'node_modules/node-red-contrib-biosignal'), 'junction');
+  await install(userDir);
   fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(flows));
   const all = {
-    uiHost: '127.0.0.1',
+    ...QUIET_SETTINGS,
     uiPort: port,
     flowFile: 'flows.json',
-    credentialSecret: false,
-    telemetry: { enabled: false },
     editorTheme: { tours: false, palette: { catalogues: [] } },
     ...settings,
   };
   fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(all)};`);
-  const program = await launch([path.join(ROOT, 'node_modules/node-red/red.js'), '-u', userDir], /Started flows/);
+  const program = await launch(
+    [path.join(home, 'node_modules/node-red/red.js'), '-u', userDir],
+    /Started flows/,
+    {},
+    node,
+  );
   const url = `http://127.0.0.1:${port}`;
   return {
     ...program,
