@@ -1,0 +1,112 @@
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { dot, median } from '../../dsp/statistics';
+import { aligned } from '../../signal/aligned';
+import { InputError } from '../../signal/errors';
+import { type SettingsOf, field, firstChannelField, outputField } from '../../signal/settings';
+import { BlockStage } from '../block-stage';
+
+/** The cost of the eigenvectors grows with the cube of the window. */
+const WIDEST_WINDOW = 400;
+
+const schema = {
+  window: field.number({
+    label: 'Window',
+    help: `Length of the lagged vectors, at most ${WIDEST_WINDOW} samples. It parts frequencies that differ by more than its inverse.`,
+    default: 0.05,
+    min: 0.001,
+    max: 4,
+    unit: 's',
+  }),
+  components: field.optional({
+    label: 'Components',
+    help: 'How many of the strongest components to keep. A steady tone takes two.',
+    min: 1,
+    max: WIDEST_WINDOW,
+    integer: true,
+    empty: 'those above the noise',
+    live: true,
+  }),
+  threshold: field.number({
+    label: 'Threshold',
+    help: 'With no number of components: keep those with this many times the power of the median one, which stands for the noise.',
+    default: 2,
+    min: 0,
+    max: 1000,
+    live: true,
+    advanced: true,
+  }),
+  channel: firstChannelField,
+  output: outputField,
+};
+
+type Settings = SettingsOf<typeof schema>;
+
+export interface Component {
+  /** The squared singular value. */
+  power: number;
+  vector: Float64Array;
+}
+
+/** The left singular vectors of the trajectory matrix, strongest first. */
+export function singularSpectrum(x: Float64Array, width: number): Component[] {
+  const columns = x.length - width + 1;
+  const products = new Matrix(width, width);
+  for (let lag = 0; lag < width; lag++) {
+    let total = dot(x.subarray(0, columns), x.subarray(lag));
+    for (let i = 0; i + lag < width; i++) {
+      if (i > 0) total += x[i - 1 + columns] * x[i - 1 + columns + lag] - x[i - 1] * x[i - 1 + lag];
+      products.set(i, i + lag, total).set(i + lag, i, total);
+    }
+  }
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(products, { assumeSymmetric: true });
+  return realEigenvalues
+    .map((power, k) => ({ power, vector: Float64Array.from(eigenvectorMatrix.getColumn(k)) }))
+    .sort((a, b) => b.power - a.power);
+}
+
+/** Projects the lagged vectors on the components, and averages all that each sample gets. */
+export function reconstructFrom(x: Float64Array, components: Component[], width: number): Float64Array {
+  const columns = x.length - width + 1;
+  const total = new Float64Array(x.length);
+  for (const { vector } of components) {
+    for (let column = 0; column < columns; column++) {
+      let weight = 0;
+      for (let k = 0; k < width; k++) weight += vector[k] * x[column + k];
+      for (let k = 0; k < width; k++) total[column + k] += weight * vector[k];
+    }
+  }
+  return total.map((value, i) => value / Math.min(i + 1, x.length - i, width, columns));
+}
+
+function chooseComponents(spectrum: Component[], { components, threshold }: Settings): Component[] {
+  if (components !== undefined) return spectrum.slice(0, components);
+  const floor = threshold * median(spectrum.map(({ power }) => power));
+  return spectrum.filter(({ power }, k) => k === 0 || power >= floor);
+}
+
+/**
+ * Basic singular spectrum analysis (Broomhead and King, 1986; Vautard and Ghil, 1989): embedding, decomposition,
+ * grouping and diagonal averaging, block by block. Grouping, which is usually done by eye, is by power here.
+ */
+export const ssa = aligned({
+  schema,
+  rates: { min: 1, max: 20_000 },
+  create(settings, { fs }) {
+    const { window } = settings;
+    const width = Math.round(window * fs);
+    if (width < 2 || width > WIDEST_WINDOW) {
+      throw new InputError(
+        `The window of ${window} s spans ${width} samples at ${fs} Hz`,
+        `Choose one of 2 to ${WIDEST_WINDOW} samples; bio-resample changes the rate`,
+      );
+    }
+    const hop = Math.max(1, window);
+    const plan = { hop, before: hop, after: Math.max(0.5, window), warmUp: 2 * hop, minimum: Math.max(1, 2 * window) };
+    return new BlockStage<Settings>(
+      ({ samples }, live) => reconstructFrom(samples, chooseComponents(singularSpectrum(samples, width), live), width),
+      settings,
+      plan,
+      fs,
+    );
+  },
+});
