@@ -1,0 +1,47 @@
+import { median } from '../../dsp/statistics';
+
+const MEMORY_SECONDS = 4;
+const KEPT = 160;
+/** How many new values call for a new median. */
+const REFRESH = 32;
+/** Turns the squared median of the second differences into the variance of the noise between impulses. */
+const VARIANCE_SHARE = 0.22;
+
+/** Follows the variance of the noise between impulses, from the median size of the second difference. */
+export class NoiseFloor {
+  private readonly sizes = new Float64Array(KEPT);
+  private readonly stride: number;
+  private count = 0;
+  private wait = 2;
+  private last = 0;
+  private beforeLast = 0;
+  private variance = 0;
+
+  constructor(fs: number) {
+    this.stride = Math.ceil((MEMORY_SECONDS * fs) / KEPT);
+  }
+
+  /** Writes the variance as known at each sample. */
+  follow(samples: Float64Array, missing: Float64Array, variances: Float64Array): void {
+    let { wait, last, beforeLast } = this;
+    for (let i = 0; i < samples.length; i++) {
+      if (missing[i] === 1) wait = Math.max(wait, 2);
+      else if (wait-- === 0) {
+        this.note(Math.abs(samples[i] - 2 * last + beforeLast));
+        wait = this.count < REFRESH ? 0 : this.stride - 1;
+      }
+      beforeLast = last;
+      last = samples[i];
+      variances[i] = this.variance;
+    }
+    this.wait = wait;
+    this.last = last;
+    this.beforeLast = beforeLast;
+  }
+
+  private note(size: number): void {
+    this.sizes[this.count++ % KEPT] = size;
+    if (this.count > REFRESH && this.count % REFRESH !== 0) return;
+    this.variance = VARIANCE_SHARE * median(this.sizes.subarray(0, this.count)) ** 2;
+  }
+}

@@ -1,0 +1,12 @@
+import { aligned } from '../../signal/aligned';
+import { Identification } from './identification';
+import { schema } from './settings';
+import { SingleChannel } from './single-channel';
+
+/** Suppresses impulses with an adaptive filter whose cost is log-cosh. */
+export const tanhLms = aligned({
+  schema,
+  rates: { min: 1, max: 50000 },
+  create: (settings, context) =>
+    context.references.length > 0 ? new Identification(settings, context) : new SingleChannel(settings, context.fs),
+});
