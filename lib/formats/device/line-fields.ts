@@ -1,0 +1,63 @@
+import { LIMITS } from '../../signal/limits';
+import { toNumber } from '../../signal/settings';
+
+/** The values of one line. A value without a label has an empty one. */
+export interface Fields {
+  labels: string[];
+  values: number[];
+  /** The first value as it was written. */
+  opening: string;
+}
+
+/** The AD8232 sketch's mark for a loose electrode. */
+export const LEAD_OFF = '!';
+
+/** Arduino prints nan, inf and ovf for floats that it cannot show. */
+const MISSING = /^(!|[+-]?(nan|inf|ovf)|null|)$/i;
+const WRAPPING = /^[\s\uFFFD>[{(]+|["']|[\s,;\]})]+$/g;
+const SEPARATOR = / *[,;\t] *| +/;
+const SEPARATOR_BESIDE_COMMAS = / *[;\t] *| +/;
+const DECIMAL_COMMA = /^[^,]*\d,\d[^,]*$|^[^,]*$/;
+const LABEL = /^[\p{L}_][\p{L}\p{N}_\-./#%()[\]° ]*$/u;
+
+/** Reads `512`, `1,2,3`, `ecg:512 emg:40` and the like. Anything else gives undefined. */
+export function readFields(line: string): Fields | undefined {
+  const cells = splitCells(line.replace(/\s*[:=]\s*/g, ':').replace(WRAPPING, ''));
+  const fields: Fields = { labels: [], values: [], opening: '' };
+  let words = '';
+  for (const cell of cells) {
+    const colon = cell.indexOf(':');
+    const text = cell.slice(colon + 1);
+    const value = toNumber(text);
+    if (Number.isNaN(value) && !MISSING.test(text)) {
+      if (colon >= 0) return undefined;
+      // Perhaps the first words of a label, as in "lead II:512".
+      words += `${cell} `;
+      continue;
+    }
+    const label = colon < 0 ? '' : words + cell.slice(0, colon);
+    if (colon < 0 ? words !== '' : !LABEL.test(label)) return undefined;
+    if (fields.values.length === 0) fields.opening = text;
+    fields.labels.push(label);
+    fields.values.push(value);
+    words = '';
+  }
+  const blank = cells.length === 1 && /^(.*:)?$/.test(cells[0]);
+  return words !== '' || blank || fields.values.length > LIMITS.channels ? undefined : fields;
+}
+
+/** Where something else parts the values, as in `1,5;2,5`, a comma between digits is a decimal comma. */
+function splitCells(text: string): string[] {
+  if (text.includes(',') && !text.includes('.')) {
+    const cells = text.split(SEPARATOR_BESIDE_COMMAS);
+    const decimal = cells.length > 1 && cells.every((cell) => DECIMAL_COMMA.test(cell));
+    if (decimal) return cells.map((cell) => cell.replace(',', '.'));
+  }
+  return text.split(SEPARATOR);
+}
+
+/** Whether a line that does not fit was a sample before it was damaged, rather than a remark by the device. */
+export function looksLikeSample(line: string, labels: string[]): boolean {
+  if (labels.some((label) => label !== '' && (line.includes(`${label}:`) || line.includes(`${label}=`)))) return true;
+  return /\d/.test(line) && !/\p{L}{2}|^[#\p{L}]+\s*[:=]|^#/u.test(line);
+}

@@ -1,0 +1,167 @@
+import type { Node } from 'node-red';
+import { DeviceDecoder, checkDecodeSettings } from '../../lib/formats/device/decoder';
+import { type DecodeSettings, decodeSchema } from '../../lib/formats/device/settings';
+import { LIMITS } from '../../lib/signal/limits';
+import { changeSettings } from '../../lib/signal/settings';
+import { type Steps, checkCommand } from '../../lib/signal/stream';
+import { readControl } from '../shared/control';
+import type { Behaviour, Done, Message, Send } from '../shared/definition';
+import { Outbox, carriedProperties } from '../shared/outbox';
+import { noteChannels } from '../shared/seen-channels';
+import { type Shown, StatusLine } from '../shared/status';
+import { topicKey } from '../shared/stream-node';
+import { WorkQueue } from '../shared/work-queue';
+import { isBytesOrText, readDelivery } from './delivery';
+import { type Routed, type Sender, Switchboard } from './switchboard';
+
+const TICK_MS = 20;
+const BYTES_PER_STEP = 2 ** 13;
+
+interface Device extends Sender {
+  decoder: DeviceDecoder;
+  outbox: Outbox;
+}
+
+const clock = (): number => performance.now() / 1000;
+
+export class DecodeNode implements Behaviour {
+  private readonly board = new Switchboard<Device>((sender) => this.open(sender));
+  private readonly queue = new WorkQueue();
+  private readonly line: StatusLine;
+  private readonly sendLater: Send = (messages) => this.node.send(messages);
+  private timer?: NodeJS.Timeout;
+  private closed = false;
+
+  constructor(
+    private readonly node: Node,
+    private settings: DecodeSettings,
+  ) {
+    checkDecodeSettings(settings);
+    this.line = new StatusLine(node);
+  }
+
+  receive(msg: Message, send: Send, done: Done): void {
+    const size = isBytesOrText(msg.payload) && msg.complete === undefined ? msg.payload.length : 0;
+    this.queue.add(this.handle(msg, clock(), send), size, (error) => {
+      if (error) this.line.fail(error.message);
+      done(error);
+      this.scheduleTick();
+    });
+  }
+
+  close(): void {
+    this.closed = true;
+    clearTimeout(this.timer);
+    this.line.close();
+  }
+
+  private *handle(msg: Message, at: number, send: Send): Steps {
+    if (this.closed) return;
+    const { command, reset, complete, hasSamples } = readControl(msg);
+    const topic = topicKey(msg);
+    const addressed = () => this.board.senders.filter((device) => [device.topic, device.name, ''].includes(topic));
+    if (command) checkCommand(command.command, []);
+    if (reset) {
+      yield* this.decode(this.board.admit(), send);
+      for (const device of addressed()) this.board.remove(device);
+    }
+    if (msg.settings !== undefined) this.retune(msg.settings, send);
+    try {
+      if (hasSamples || (isBytesOrText(msg.payload) && msg.payload.length > 0)) {
+        const routed = this.board.route(readDelivery(msg, at, this.settings.format));
+        for (const { sender } of routed) sender.outbox.reset ||= reset;
+        yield* this.decode(routed, send);
+      }
+    } finally {
+      if (complete !== undefined) {
+        yield* this.decode(this.board.admit(), send);
+        this.complete(addressed(), msg, send);
+      }
+    }
+  }
+
+  private *decode(routed: Routed<Device>[], send: Send): Steps {
+    for (const { sender, delivery, reconnected } of routed) {
+      const { decoder, outbox, name, topic } = sender;
+      const { bytes, at, datagram } = delivery;
+      if (reconnected) decoder.reconnect();
+      decoder.givenRate = delivery.fs;
+      outbox.carried = name === topic ? delivery.carried : { ...delivery.carried, topic: name };
+      for (let from = 0; from < bytes.length && !this.closed; from += BYTES_PER_STEP) {
+        const continues = from + BYTES_PER_STEP < bytes.length;
+        decoder.push({ bytes: bytes.subarray(from, from + BYTES_PER_STEP), at, datagram, continues });
+        if (!continues || outbox.due) outbox.send(send);
+        if (continues) yield;
+      }
+    }
+  }
+
+  private complete(devices: Device[], msg: Message, send: Send): void {
+    if (devices.length === 0) send([{ ...carriedProperties(msg), complete: msg.complete }]);
+    for (const device of devices) {
+      this.board.remove(device);
+      try {
+        device.decoder.end();
+      } finally {
+        device.outbox.send(send, msg.complete);
+      }
+    }
+    if (this.board.senders.length === 0) this.line.showNow({ text: 'ended', level: 'idle' });
+  }
+
+  private retune(change: unknown, send: Send): void {
+    const settings = changeSettings(decodeSchema, this.settings, change);
+    checkDecodeSettings(settings);
+    this.settings = settings;
+    for (const { decoder, outbox } of this.board.senders) {
+      decoder.retune(settings);
+      outbox.send(send);
+    }
+  }
+
+  /** A tick takes its turn in the queue, so that it never mistakes bytes that still wait there for a silence. */
+  private scheduleTick(): void {
+    if (this.timer || this.closed || this.board.senders.length === 0) return;
+    this.timer = setTimeout(() => {
+      this.queue.add(this.tick(clock()), 0, (error) => {
+        this.timer = undefined;
+        if (error) {
+          this.line.fail(error.message);
+          this.node.error(error.message, {});
+        }
+        this.scheduleTick();
+      });
+    }, TICK_MS).unref();
+  }
+
+  private *tick(now: number): Steps {
+    if (this.closed) return;
+    yield* this.decode(this.board.admit(now), this.sendLater);
+    for (const device of this.board.senders) {
+      if (now - device.heardAt > LIMITS.idleSeconds + 2 / (device.decoder.fs ?? 1)) this.board.remove(device);
+      device.decoder.tick(now);
+      device.outbox.send(this.sendLater);
+    }
+    this.line.show(() => this.describe());
+  }
+
+  private open(sender: Sender): Device {
+    const outbox = new Outbox();
+    const decoder = new DeviceDecoder(this.settings, {
+      frame: (frame) => {
+        noteChannels(this.node.id, 'output', frame.channels);
+        outbox.frame(frame);
+      },
+      warn: (text) => this.node.warn(sender.name === '' ? text : `${sender.name}: ${text}`),
+    });
+    return { ...sender, decoder, outbox };
+  }
+
+  /** Of several devices, one that is in trouble is shown. */
+  private describe(): Shown {
+    const all = this.board.senders.map(({ name, decoder }) => ({ name, ...decoder.status(clock()) }));
+    if (all.length === 0) return { text: 'idle', level: 'idle' };
+    const { name, text, level } = all.find((status) => status.level === 'warning') ?? all[0];
+    return { text: all.length > 1 ? `${all.length} streams · ${name || 'first'}: ${text}` : text, level };
+  }
+}

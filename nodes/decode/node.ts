@@ -1,0 +1,14 @@
+import { decodeSchema } from '../../lib/formats/device/settings';
+import { defineNode } from '../shared/definition';
+import { DecodeNode } from './behaviour';
+
+export default defineNode({
+  type: 'bio-decode',
+  group: 'sources',
+  input: 'bytes or lines',
+  outputs: ['signal'],
+  schema: decodeSchema,
+  label: ({ format, fs }) =>
+    `decode ${{ lines: 'lines', cyton: 'Cyton', daisy: 'Cyton + Daisy', binary: 'binary' }[format]}${fs ? ` ${fs} Hz` : ''}`,
+  start: (node, settings) => new DecodeNode(node, settings),
+});
