@@ -49,7 +49,8 @@ export function channelOfEdf(label: string, dimension: string, transducer: strin
   let [name, unit] = [label.trim(), dimension.trim()];
   const parts = transducer.trim().slice(FULL_NAME.length).split(';');
   if (transducer.startsWith(FULL_NAME) && parts.length === 2) {
-    const unescape = (text: string) => text.replace(/%([\da-f]{2})/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+    const unescape = (text: string) =>
+      text.replace(/%([\da-f]{2})/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
     [name, unit] = parts.map((part) => Buffer.from(unescape(part), 'latin1').toString());
   }
   return unit ? { name, unit } : { name };
@@ -70,6 +71,9 @@ export async function* readEventsBeside(csvPath: string): AsyncGenerator<SignalE
       yield label ? { ...event, label: unguardCell(label) } : event;
     }
   } catch (error) {
-    throw new InputError(`The events in ${JSON.stringify(file)} cannot be read: ${messageOf(error)}`, 'Mend or remove it');
+    throw new InputError(
+      `The events in ${JSON.stringify(file)} cannot be read: ${messageOf(error)}`,
+      'Mend or remove it',
+    );
   }
 }

@@ -28,10 +28,15 @@ describe('decoding text lines', () => {
   it('gives the same samples for any line ending and any cuts between messages', () => {
     const rows = fc.array(fc.tuple(fc.integer(), fc.integer()), { minLength: 3, maxLength: 40 });
     const sizes = fc.array(fc.integer({ min: 1, max: 60 }), { minLength: 1 });
-    const property = fc.property(rows, sizes, fc.constantFrom('\n', '\r', '\r\n', '\n\r'), (values, lengths, ending) => {
-      const bytes = Buffer.from(text(['Ready', ...values.map(([a, b]) => `µ:${a} b:${b}`)], ending));
-      assert.deepEqual(decode(cut(bytes, lengths)), { µ: values.map(([a]) => a), b: values.map(([, b]) => b) });
-    });
+    const property = fc.property(
+      rows,
+      sizes,
+      fc.constantFrom('\n', '\r', '\r\n', '\n\r'),
+      (values, lengths, ending) => {
+        const bytes = Buffer.from(text(['Ready', ...values.map(([a, b]) => `µ:${a} b:${b}`)], ending));
+        assert.deepEqual(decode(cut(bytes, lengths)), { µ: values.map(([a]) => a), b: values.map(([, b]) => b) });
+      },
+    );
     fc.assert(property, { seed: 1 });
   });
 

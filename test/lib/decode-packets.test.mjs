@@ -62,7 +62,10 @@ describe('decoding Cyton packets', () => {
   it('holds the accelerometer between readings, in both of its encodings', () => {
     const stamped = (i, code, byte) => cyton(i, undefined, [code.charCodeAt(0), byte], 0xc4);
     const packets = [cyton(0), cyton(1, undefined, [0x1f, 0x40, 0, 0, 0xe0, 0xc0]), cyton(2)];
-    const output = decode([...packets, stamped(3, 'X', 0xe0), stamped(4, 'x', 0xc0)], { ...CYTON, accelerometer: true });
+    const output = decode([...packets, stamped(3, 'X', 0xe0), stamped(4, 'x', 0xc0)], {
+      ...CYTON,
+      accelerometer: true,
+    });
     assert.deepEqual(output['accel x'], [NaN, 1, 1, 1, -1]);
     assert.deepEqual(output['accel z'], [NaN, -1, -1, -1, -1]);
   });
@@ -106,7 +109,11 @@ describe('decoding fixed-width binary', () => {
   }
 
   for (const [what, settings, head] of [
-    ['a sync word and a counter', { sync: '0xA5 0x5A', counter: 'uint16' }, (i) => [0xa5, 0x5a, (i - 9) & 255, i < 9 ? 255 : 0]],
+    [
+      'a sync word and a counter',
+      { sync: '0xA5 0x5A', counter: 'uint16' },
+      (i) => [0xa5, 0x5a, (i - 9) & 255, i < 9 ? 255 : 0],
+    ],
     ['a sync word alone', { sync: 'a55a' }, () => [0xa5, 0x5a]],
   ]) {
     it(`gets back in step by ${what}`, () => {

@@ -15,14 +15,16 @@ export const LEAD_OFF = '!';
 /** Arduino prints nan, inf and ovf for floats that it cannot show. */
 const MISSING = /^(!|[+-]?(nan|inf|ovf)|null|)$/i;
 const WRAPPING = /^[\s\uFFFD>[{(]+|["']|[\s,;\]})]+$/g;
-const SEPARATOR = / *[,;\t] *| +/;
+const SEPARATOR = /\s*[,;]\s*| *\t *|\s+/;
+const QUOTED_DECIMAL_COMMA = /"([+-]?\d+),(\d+)"/g;
 const SEPARATOR_BESIDE_COMMAS = / *[;\t] *| +/;
 const DECIMAL_COMMA = /^[^,]*\d,\d[^,]*$|^[^,]*$/;
 const LABEL = /^[\p{L}_][\p{L}\p{N}_\-./#%()[\]° ]*$/u;
 
 /** Reads `512`, `1,2,3`, `ecg:512 emg:40` and the like. Anything else gives undefined. */
 export function readFields(line: string): Fields | undefined {
-  const cells = splitCells(line.replace(/\s*[:=]\s*/g, ':').replace(WRAPPING, ''));
+  const plain = line.replace(QUOTED_DECIMAL_COMMA, '$1.$2').replace(/\s*[:=]\s*/g, ':');
+  const cells = splitCells(plain.replace(WRAPPING, ''));
   const fields: Fields = { labels: [], values: [], opening: '' };
   let words = '';
   for (const cell of cells) {

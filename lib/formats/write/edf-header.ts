@@ -51,7 +51,9 @@ function physicalRange({ centre, step }: Scale): string[] {
 
 export function canState(scale: Scale): boolean {
   const [low, high] = physicalRange(scale);
-  return low !== '' && high !== '' && Math.abs((Number(high) - Number(low)) / (2 * DIGITAL_LIMIT * scale.step) - 1) < 1e-6;
+  return (
+    low !== '' && high !== '' && Math.abs((Number(high) - Number(low)) / (2 * DIGITAL_LIMIT * scale.step) - 1) < 1e-6
+  );
 }
 
 export const numberField = (value: number): string => String(value).padEnd(NUMBER_WIDTH);
@@ -63,12 +65,23 @@ function signalFields({ channels, scales, warn }: Heading, size: RecordSize): (s
   const labels = distinctNames(short.map((label, c) => (clashes(label, c) ? label.slice(0, LABEL_WIDTH - 4) : label)));
   return channels.map((channel, c) => {
     const dimension = toAscii(channel.unit ?? '').slice(0, NUMBER_WIDTH);
-    let transducer = labels[c] === channel.name && dimension === (channel.unit ?? '') ? '' : transducerOfChannel(channel);
+    let transducer =
+      labels[c] === channel.name && dimension === (channel.unit ?? '') ? '' : transducerOfChannel(channel);
     if (transducer.length > TEXT_WIDTH) {
       warn(`Channel ${quote(channel.name)} is stored as ${quote(labels[c])}. Shorten its name, or record CSV.`);
       transducer = '';
     }
-    return [labels[c], transducer, dimension, ...physicalRange(scales[c]), -DIGITAL_LIMIT, DIGITAL_LIMIT, '', size.samples, ''];
+    return [
+      labels[c],
+      transducer,
+      dimension,
+      ...physicalRange(scales[c]),
+      -DIGITAL_LIMIT,
+      DIGITAL_LIMIT,
+      '',
+      size.samples,
+      '',
+    ];
   });
 }
 

@@ -1,6 +1,14 @@
 import type { SignalEvent } from '../../signal/frame';
 import { END_OF_RECORDING, oneLine } from '../own-recordings';
-import { DIGITAL_LIMIT, RECORD_COUNT_AT, type RecordSize, canState, edfHeader, numberField, recordSize } from './edf-header';
+import {
+  DIGITAL_LIMIT,
+  RECORD_COUNT_AT,
+  type RecordSize,
+  canState,
+  edfHeader,
+  numberField,
+  recordSize,
+} from './edf-header';
 import { Appender, type Edit, type Encoder, type FileFormat, type Heading, eventBytes, eventText } from './format';
 
 const SUFFIX = '.edf';
@@ -57,7 +65,7 @@ class EdfEncoder implements Encoder {
       const bytes = annotation(event.at / fs, eventBytes(text, warn), event.duration);
       this.waiting.push({ at: Math.min(event.at, end), bytes });
     }
-    for (let from = 0; from < data[0].length; ) {
+    for (let from = 0; from < data[0].length;) {
       const count = Math.min(samples - this.filled, data[0].length - from);
       const view = new DataView(this.record.buffer, this.record.byteOffset);
       data.forEach((values, c) => {
@@ -107,7 +115,7 @@ class EdfEncoder implements Encoder {
     const end = this.records * this.size.seconds + this.filled / this.heading.fs;
     const list = [{ bytes: annotation(end, END_OF_RECORDING) }, ...this.waiting];
     const records: Buffer[] = [];
-    for (let next = 0; next < list.length || records.length < least; ) {
+    for (let next = 0; next < list.length || records.length < least;) {
       const record = records.length === 0 ? Buffer.from(this.record) : this.blankRecord();
       next = this.annotate(record, this.records + records.length, list, next);
       records.push(record);
@@ -120,7 +128,8 @@ class EdfEncoder implements Encoder {
     let at = record.length - this.annotationBytes;
     at += annotation(index * this.size.seconds, '').copy(record, at);
     let next = first;
-    while (next < list.length && at + list[next].bytes.length < record.length) at += list[next++].bytes.copy(record, at);
+    while (next < list.length && at + list[next].bytes.length < record.length)
+      at += list[next++].bytes.copy(record, at);
     return next;
   }
 }

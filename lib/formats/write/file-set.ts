@@ -28,7 +28,7 @@ interface OpenFile {
 }
 
 async function writeAll(handle: FileHandle, bytes: Buffer, at: number): Promise<void> {
-  for (let done = 0; done < bytes.length; ) {
+  for (let done = 0; done < bytes.length;) {
     done += (await handle.write(bytes, done, bytes.length - done, at + done)).bytesWritten;
   }
 }
@@ -156,7 +156,10 @@ export class FileSet {
   }
 
   private explain(error: unknown): InputError {
-    const [cause, remedy] = FAULTS[codeOf(error)] ?? [`Writing failed (${messageOf(error)})`, 'Check the folder and its disk'];
+    const [cause, remedy] = FAULTS[codeOf(error)] ?? [
+      `Writing failed (${messageOf(error)})`,
+      'Check the folder and its disk',
+    ];
     const outcome = this.written
       ? `The recording ${JSON.stringify(this.pathOf(this.suffixes[0]))} ends here`
       : `Nothing is being recorded in ${JSON.stringify(path.resolve(this.folder))}`;

@@ -56,7 +56,12 @@ export class Appender {
 
   /** `tail` is written too, but the next pieces overwrite it. */
   take(tail: Buffer = Buffer.alloc(0)): Extract<Edit, { kind: 'write' }> {
-    const edit = { kind: 'write', suffix: this.suffix, at: this.size, bytes: Buffer.concat([...this.pieces, tail]) } as const;
+    const edit = {
+      kind: 'write',
+      suffix: this.suffix,
+      at: this.size,
+      bytes: Buffer.concat([...this.pieces, tail]),
+    } as const;
     this.size += edit.bytes.length - tail.length;
     this.pieces = [];
     return edit;

@@ -169,5 +169,6 @@ function standBy(sink: Sink): FrameStage<FileOutSettings> {
 export const fileOut: Processor<typeof fileOutSchema> = {
   schema: fileOutSchema,
   spansGaps: true,
-  open: (settings, shape, sink, topic) => (settings.record ? new Recorder(settings, shape, sink, topic) : standBy(sink)),
+  open: (settings, shape, sink, topic) =>
+    settings.record ? new Recorder(settings, shape, sink, topic) : standBy(sink),
 };

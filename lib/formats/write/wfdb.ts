@@ -101,7 +101,9 @@ class WfdbEncoder implements Encoder {
     const [year, month, day, ...time] = clockFields(began);
     const signals = channels.map(({ name, unit }, c) => {
       // Without a unit WFDB assumes millivolts; NU is its word for none.
-      const gain = `${tidy(1 / scales[c].step)}(0)/${oneLine(unit || 'NU').replace(/\s/g, '_').replace(/[µμ]/g, 'u')}`;
+      const gain = `${tidy(1 / scales[c].step)}(0)/${oneLine(unit || 'NU')
+        .replace(/\s/g, '_')
+        .replace(/[µμ]/g, 'u')}`;
       return `${stem}${suffix} 32 ${gain} 32 0 ${this.firsts[c]} ${this.checksums[c]} 0 ${oneLine(name)}`;
     });
     const record = `${stem} ${channels.length} ${fs} ${this.length} ${time.join(':')} ${day}/${month}/${year}`;
