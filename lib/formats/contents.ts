@@ -12,15 +12,23 @@ export const FILE_LIMITS = {
   headerBytes: 2 ** 20,
   /** WFDB segments, or blocks of a text file. */
   segments: 10_000,
+  gaps: 500_000,
 } as const;
 
 /** About as many values as a reader decodes between two turns of the event loop. */
 export const VALUES_PER_RUN = 2 ** 16;
 
+/** How much of a file a quick look examines. */
+export const QUICK_BYTES = 2 ** 23;
+
 export interface RecordedChannel extends ChannelInfo {
   fs: number;
   /** Why it cannot be read. Such a channel is left out unless it is asked for. */
   problem?: string;
+  /** It is no signal, as a sample counter is none, and is left out unless it is asked for. */
+  auxiliary?: boolean;
+  /** Another name that selects it: its column's heading as written. */
+  alias?: string;
 }
 
 export interface Annotation {
@@ -65,7 +73,7 @@ export function checkRate(fs: number, place: string): number {
 
 export function checkCount(
   count: number,
-  what: 'channels' | 'samples' | 'annotations' | 'segments',
+  what: 'channels' | 'samples' | 'annotations' | 'segments' | 'gaps',
   place: string,
 ): void {
   if (count <= FILE_LIMITS[what]) return;

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
 import { InputError, quote } from '../signal/errors';
 import type { Bytes } from './bytes';
 
@@ -8,6 +9,8 @@ export interface Encoding {
   bigEndian: boolean;
   /** Bytes of byte-order mark. */
   skip: number;
+  /** For bytes that are not UTF-8, if the user named one. */
+  codePage?: TextDecoder;
 }
 
 const MARKS: [mark: number[], width: Encoding['width'], bigEndian: boolean][] = [
@@ -46,8 +49,17 @@ export function decodeBytes(bytes: Buffer): string {
   return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (extra) => WINDOWS_EXTRAS[extra.charCodeAt(0) - 0x80]);
 }
 
-export function decodeText(bytes: Buffer, { width, bigEndian }: Encoding): string {
-  if (width === 1) return decodeBytes(bytes);
+export function codePageNamed(label: string): TextDecoder | undefined {
+  try {
+    const decoder = new TextDecoder(label || 'windows-1252');
+    return decoder.encoding === 'windows-1252' ? undefined : decoder;
+  } catch {
+    throw new InputError(`The code page ${quote(label)} is unknown`, 'Give one such as windows-1251, gbk or shift_jis');
+  }
+}
+
+export function decodeText(bytes: Buffer, { width, bigEndian, codePage }: Encoding): string {
+  if (width === 1) return codePage && !isUtf8(bytes) ? codePage.decode(bytes) : decodeBytes(bytes);
   const whole = bytes.subarray(0, bytes.length - (bytes.length % width));
   if (width === 2) return (bigEndian ? Buffer.from(whole).swap16() : whole).toString('utf16le');
   let text = '';
@@ -58,9 +70,10 @@ export function decodeText(bytes: Buffer, { width, bigEndian }: Encoding): strin
   return text;
 }
 
-/** Every line ending, and the end-of-file mark of DOS. */
+/** Takes every line ending, and drops the end-of-file mark of DOS. */
 export function splitLines(text: string): string[] {
-  return text.replaceAll('\x1a', '').split(/\r*\n|\r/);
+  const plain = text.replaceAll('\x1a', '');
+  return plain.split(plain.includes('\r') ? /\r{0,2}\n|\r/ : '\n');
 }
 
 /** The lines of a small text file, such as a header. */

@@ -3,6 +3,48 @@ import { type SettingsOf, field, rateField } from '../signal/settings';
 /** What a user can say about a file that does not say it itself. */
 export const readingSchema = {
   fs: { ...rateField, help: 'Sampling rate, for a file that states none.', empty: 'from the file', advanced: false },
+  separator: field.choice({
+    label: 'Separator',
+    help: 'What parts the columns of a text file.',
+    options: {
+      auto: 'find out',
+      comma: 'comma',
+      semicolon: 'semicolon',
+      tab: 'tab',
+      space: 'spaces, or one column',
+      bar: '|',
+    },
+    default: 'auto',
+    advanced: true,
+  }),
+  decimal: field.choice({
+    label: 'Decimal mark',
+    help: 'Decides whether `1,234` is about one or about a thousand.',
+    options: { auto: 'find out', point: 'point', comma: 'comma' },
+    default: 'auto',
+    advanced: true,
+  }),
+  timeUnit: field.choice({
+    label: 'Time column',
+    help: 'The unit of a time column that states none.',
+    options: {
+      auto: 'find out',
+      s: 'seconds',
+      ms: 'milliseconds',
+      us: 'microseconds',
+      ns: 'nanoseconds',
+      min: 'minutes',
+      none: 'ignore the times',
+    },
+    default: 'auto',
+    advanced: true,
+  }),
+  encoding: field.text({
+    label: 'Code page',
+    help: 'For text that is not Unicode, such as `windows-1251` or `shift_jis`.',
+    empty: 'windows-1252',
+    advanced: true,
+  }),
   annotator: field.text({
     label: 'Annotations',
     help: 'Extensions of the WFDB annotation files to read, separated by commas, or `none`.',

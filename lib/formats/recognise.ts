@@ -1,11 +1,60 @@
 import { InputError, quote } from '../signal/errors';
 import { type Bytes, withExtension } from './bytes';
-import type { Contents } from './contents';
+import { type Contents, FILE_LIMITS } from './contents';
+import { looksLikeEdf } from './edf/header';
+import { readEdf } from './edf/record';
+import { decodeText, readLines, sniffEncoding, splitLines } from './encoding';
+import { looksLikeInfo } from './mat/info';
+import { readMat } from './mat/record';
+import { looksLikeMat } from './mat/variables';
 import type { ReaderOptions } from './options';
+import { readText } from './text/record';
+import { looksLikeHeader } from './wfdb/header';
 import { readWfdb } from './wfdb/record';
 
-export async function readContents(file: Bytes, options: ReaderOptions): Promise<Contents> {
+const HEAD_BYTES = 4096;
+
+/** Files that people try, by their first bytes. */
+const UNREADABLE: [start: string, what: string, remedy: string][] = [
+  ['PK\x03\x04', 'a workbook or a zip archive', 'Save the sheet as CSV, or unpack the archive'],
+  ['\xd0\xcf\x11\xe0', 'an Excel workbook', 'Save the sheet as CSV'],
+  ['\x1f\x8b', 'compressed with gzip', 'Unpack it first'],
+  ['\x89HDF', 'an HDF5 file', 'Export it as text or EDF'],
+  ['MATLAB 7.', 'a MATLAB 7.3 file', "Save it again with save(…, '-v7')"],
+  ['%PDF', 'a PDF document', 'Export the samples as text or EDF'],
+];
+
+/** A WFDB signal file has no mark of its own, so it is known by the header beside it that names it. */
+async function headerOf(file: Bytes): Promise<Bytes | undefined> {
   const header = await withExtension(file, 'hea');
+  if (!header || header.size > FILE_LIMITS.headerBytes) return undefined;
+  const lines = await readLines(header, FILE_LIMITS.headerBytes).catch(() => []);
+  return lines.some((line) => line.trim().split(/\s/)[0] === file.name) ? header : undefined;
+}
+
+/** Hands a file to the reader of its format. */
+export async function readContents(file: Bytes, options: ReaderOptions): Promise<Contents> {
+  const name = quote(file.name);
+  if (file.size === 0) throw new InputError(`${name} is empty`, 'Choose a recording');
+  const head = await file.read(0, HEAD_BYTES);
+  if (looksLikeEdf(head)) return readEdf(file, options);
+  const header = await headerOf(file);
   if (header) return readWfdb(header, options);
-  throw new InputError(`${quote(file.name)} is not a WFDB record`, 'Choose a .hea file');
+  const foreign = UNREADABLE.find(([start]) => head.toString('latin1', 0, start.length) === start);
+  if (foreign) throw new InputError(`${name} is ${foreign[1]}`, foreign[2]);
+  if (looksLikeMat(head)) return readMat(file, options);
+
+  const encoding = sniffEncoding(head);
+  if (!encoding) {
+    throw new InputError(
+      `${name} is not a WFDB, EDF, BDF, MATLAB or text file`,
+      'Export it as EDF or text; of a WFDB record, choose the .hea file',
+    );
+  }
+  const lines = splitLines(decodeText(head.subarray(encoding.skip), encoding));
+  if (/\.hea$/i.test(file.name) || looksLikeHeader(lines)) return readWfdb(file, options);
+  if (!looksLikeInfo(lines)) return readText(file, encoding, options);
+  const samples = await withExtension(file, 'mat');
+  if (samples) return readMat(samples, options, file);
+  throw new InputError(`${name} describes a .mat file that is missing`, 'Put the two files in one folder');
 }

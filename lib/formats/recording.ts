@@ -10,7 +10,7 @@ const VALUES_PER_FRAME = 2 ** 15;
 const INDEX_SLACK = 1e-6;
 
 export interface FrameOptions {
-  /** Names or positions, as in the nodes. The default is all. */
+  /** Names or positions, as in the nodes. The default is all but the auxiliary ones. */
   channel?: string;
   /** Seconds from the first sample. */
   from?: number;
@@ -51,11 +51,12 @@ export class Recording {
       throw new InputError(`${quote(name)} holds no samples`, 'Choose a recording with at least one signal');
     }
     const names = distinctNames(contents.channels.map((channel, c) => channel.name || `channel ${c + 1}`));
-    this.channels = contents.channels.map(({ unit, fs, problem }, c) => ({
+    this.channels = contents.channels.map(({ unit, fs, problem, auxiliary }, c) => ({
       name: names[c],
       ...(unit && { unit }),
       fs,
       ...(problem && { problem }),
+      ...(auxiliary && { auxiliary }),
     }));
     this.format = contents.format;
     this.duration = contents.duration;
@@ -71,7 +72,7 @@ export class Recording {
 
   /** The chosen channels, grouped by rate. */
   streams(selection = ''): RecordedStream[] {
-    const asked = selectChannels(this.channels, selection, '*');
+    const asked = this.select(selection);
     const usable = asked.filter((c) => !this.channels[c].problem);
     if (usable.length === 0 || (usable.length < asked.length && !['', '*'].includes(selection.trim()))) {
       const [{ name, problem }] = asked.map((c) => this.channels[c]).filter((channel) => channel.problem);
@@ -108,6 +109,19 @@ export class Recording {
       }
     } finally {
       for (const source of sources) await source.return();
+    }
+  }
+
+  private select(selection: string): number[] {
+    const signals = this.channels.flatMap(({ auxiliary }, c) => (auxiliary ? [] : c));
+    if (selection.trim() === '' && signals.length > 0) return signals;
+    const aliased = this.contents.channels.map(({ alias }, c) => ({
+      name: alias && selection.includes(alias) ? alias : this.channels[c].name,
+    }));
+    try {
+      return selectChannels(this.channels, selection, '*');
+    } catch {
+      return selectChannels(aliased, selection);
     }
   }
 

@@ -1,0 +1,225 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputError, quote } from '../../signal/errors';
+import { FILE_LIMITS, QUICK_BYTES, checkCount } from '../contents';
+import type { ReaderOptions } from '../options';
+import { type RateEvidence, decideRate } from '../timing/rate';
+import { Cells, type Dialect, isComment } from './cells';
+import { type Line, findDialect } from './dialect';
+import { type Layout, findLayouts } from './layout';
+import { BEGINNING, type LineSource, type Position, lineNumber, positionIn } from './lines';
+import { findHeadings } from './names';
+import { numberIn } from './numbers';
+import { keyAndValues } from './preamble';
+import { statedRates } from './stated-rate';
+import { type Surveyed, TableSurvey } from './survey';
+import { type Table, findTable } from './table';
+
+/** Chunks that are read to find a table: a few, and more if the preamble is long. */
+const HEAD_CHUNKS = [2, 8];
+const MOST_HEAD_LINES = 4000;
+const MOST_PREAMBLE_LINES = 2000;
+const DAY = 86_400;
+
+/** The signals of one rate in a block. */
+export interface Part extends Surveyed {
+  layout: Layout;
+  fs: number;
+  evidence: RateEvidence;
+}
+
+/** A header and the rows below it. Most files are one block. */
+export interface Block {
+  place: string;
+  parts: Part[];
+  /** When its header says that it began, in seconds. */
+  began?: number;
+}
+
+export interface TextFile {
+  source: LineSource;
+  /** Its name, quoted. */
+  subject: string;
+  size: number;
+  /** Known beforehand where the lines are not the file's own. */
+  separator?: ReaderOptions['separator'];
+}
+
+type HeadLine = Line & { position: Position };
+
+async function readHead(source: LineSource, from: Position, chunks: number): Promise<HeadLine[]> {
+  const head: HeadLine[] = [];
+  let left = chunks;
+  for await (const chunk of source.chunks(from)) {
+    for (const [i, text] of chunk.lines.slice(0, MOST_HEAD_LINES - head.length).entries()) {
+      const position = positionIn(chunk, i);
+      head.push({ text, position, place: () => source.place(lineNumber(position)) });
+    }
+    if (--left === 0 || head.length === MOST_HEAD_LINES) break;
+  }
+  return head;
+}
+
+/** The letters of a line, by which a header is known again when its figures have changed. */
+const lettersOf = (line: string): string => line.slice(0, 200).split('=')[0].replace(/\P{L}/gu, '');
+
+/** A quoted heading may run over two lines. */
+function joinQuoted(lines: Line[]): string[] {
+  const texts: string[] = [];
+  const isOpen = (text = ''): boolean => text.split('"').length % 2 === 0;
+  for (const [i, { text }] of lines.entries()) {
+    const continued = i > 0 && isOpen(texts.at(-1)) && text.includes('"');
+    texts.push(continued ? `${texts.pop()} ${text}` : text);
+  }
+  return texts;
+}
+
+class BlockReader {
+  private dialect?: Dialect;
+  /** Lines that a later header may begin with. */
+  private readonly openings = new Set<string>();
+
+  constructor(
+    private readonly file: TextFile,
+    private readonly options: ReaderOptions,
+    private readonly warnings: string[],
+  ) {}
+
+  async readAll(): Promise<{ blocks: Block[]; dialect: Dialect }> {
+    const { subject, source } = this.file;
+    const blocks: Block[] = [];
+    for (let from: Position | undefined = BEGINNING; from;) {
+      const block: Block | undefined = await this.read(from);
+      if (block) checkCount(blocks.push(block), 'segments', subject);
+      else if (blocks.length > 0)
+        this.warnings.push(`${source.place(lineNumber(from))} begins a header with no rows below it.`);
+      from = block?.parts[0].next;
+    }
+    if (this.dialect && blocks.length > 0) return { blocks, dialect: this.dialect };
+    throw new InputError(
+      `${subject} has no rows of numbers in its first ${MOST_PREAMBLE_LINES} lines`,
+      'Choose a table of samples; if it is one, set Separator and Decimal mark, under Advanced',
+    );
+  }
+
+  private async findStart(from: Position): Promise<{ head: HeadLine[]; dialect: Dialect; table?: Table }> {
+    const { source, separator = this.options.separator } = this.file;
+    for (let attempt = 0; ; attempt++) {
+      const head = await readHead(source, from, HEAD_CHUNKS[attempt]);
+      const dialect = this.dialect ?? findDialect(head, { ...this.options, separator });
+      await nextTurn();
+      const table = findTable(head, dialect);
+      if (table?.sure || attempt === HEAD_CHUNKS.length - 1) return { head, dialect, table };
+    }
+  }
+
+  private async read(from: Position): Promise<Block | undefined> {
+    const { file, options, warnings } = this;
+    const { subject, source } = file;
+    const { head, dialect, table } = await this.findStart(from);
+    if (!table || table.first > MOST_PREAMBLE_LINES || table.first >= head.length) return undefined;
+    this.dialect = dialect;
+    checkCount(table.columns.length, 'channels', subject);
+    await nextTurn();
+    const preamble = head.slice(0, table.first);
+    const texts = joinQuoted(preamble);
+    const filled = table.columns.map(({ kind }) => kind !== 'empty');
+    const headings = findHeadings(texts, { separator: dialect.separator, filled }).slice(0, FILE_LIMITS.channels);
+    const stated = table.rate ? [table.rate] : statedRates(preamble, dialect);
+    this.checkPreamble(
+      preamble,
+      table,
+      dialect,
+      headings.some(({ name }) => name),
+      stated.map(({ place }) => place),
+    );
+    for (const text of texts) this.openings.add(lettersOf(text));
+    await nextTurn();
+
+    const parts: Part[] = [];
+    for (const layout of findLayouts(table.columns, headings, table.ragged, subject, warnings)) {
+      if (options.timeUnit === 'none') layout.clock = undefined;
+      const surveyed = await new TableSurvey({
+        ...{ source, subject, dialect, layout, warnings },
+        start: head[table.first].position,
+        beginsHeader: (line) => this.beginsHeader(line, layout, dialect),
+        proceed: (share) => {
+          options.onProgress?.(share);
+          return !options.quick || share * file.size < QUICK_BYTES;
+        },
+      }).run();
+      const { clock } = layout;
+      const title = clock && `Column ${clock.name ? quote(clock.name) : clock.column + 1} of ${subject}`;
+      if (title && !surveyed.timing && surveyed.rows > 1) {
+        const fault = `${title} holds times that do not advance`;
+        if (stated.length === 0 && !options.fs) throw new InputError(fault, 'Sort the rows by time, or set Rate (fs)');
+        warnings.push(`${fault}; the rows are played in the file's order.`);
+      }
+      const column =
+        clock && title && surveyed.timing ? { ...clock, timing: surveyed.timing, subject: title } : undefined;
+      const evidence = { subject, stated, column, place: source.place };
+      parts.push({ ...surveyed, layout, evidence, fs: this.rateOf(evidence) });
+    }
+    const serialDay = texts
+      .map((text) => keyAndValues(text, dialect.separator))
+      .find((list) => /^excel ?date/i.test(list?.key ?? ''));
+    return { place: head[0].place(), parts, began: numberIn(serialDay?.values[0] ?? '') * DAY || undefined };
+  }
+
+  private latestRate?: number;
+
+  /** A later block that only repeats the names keeps the rate of the one before. */
+  private rateOf(evidence: RateEvidence): number {
+    const before = this.latestRate;
+    const silent = evidence.stated.length === 0 && (!evidence.column || evidence.column.counter);
+    const fs = silent && before ? before : decideRate(evidence, this.options, this.warnings);
+    // Two measurements of one clock differ a little.
+    return (this.latestRate =
+      before && evidence.stated.length === 0 && Math.abs(fs / before - 1) < 0.005 ? before : fs);
+  }
+
+  private beginsHeader(line: string, { filledWidth }: Layout, dialect: Dialect): boolean {
+    const letters = lettersOf(line);
+    if (letters.length > 1 && this.openings.has(letters)) return true;
+    if (filledWidth < 2 || isComment(line)) return false;
+    const kinds = new Cells(dialect).split(line).kinds();
+    return (
+      kinds.length >= filledWidth &&
+      kinds.every((kind) => kind === 'text') &&
+      dialect.separator !== ' ' &&
+      this.openings.size > 0
+    );
+  }
+
+  /** Warns of lines above a table that may have been meant as part of it. */
+  private checkPreamble(preamble: Line[], table: Table, dialect: Dialect, named: boolean, rateLines: string[]): void {
+    const cells = new Cells(dialect);
+    const kindsOf = ({ text }: Line) =>
+      cells
+        .split(text)
+        .kinds()
+        .filter((kind) => kind !== 'empty');
+    const lines = preamble.filter((line) => !isComment(line.text) && kindsOf(line).length > 0);
+    const last = lines.at(-1);
+    const numeric = lines
+      .slice(0, -1)
+      .find((line) => kindsOf(line).every((kind) => kind === 'number') && !rateLines.includes(line.place()));
+    if (numeric) this.warnings.push(`${numeric.place()} holds numbers above the table, and is not read.`);
+    const width = table.columns.filter(({ kind }) => kind !== 'empty').length;
+    const count =
+      last && dialect.separator !== ' ' && kindsOf(last).every((kind) => kind === 'text') ? kindsOf(last).length : 0;
+    if (last && !named && count > 1 && !/[=:\d]/.test(last.text)) {
+      throw new InputError(
+        `${last.place()} names ${count} columns, but the rows below it have ${width}`,
+        'Give each column one name, or put # before the line; if commas are decimal marks, export with semicolons',
+      );
+    }
+  }
+}
+
+export function readBlocks(
+  file: TextFile,
+  options: ReaderOptions,
+  warnings: string[],
+): Promise<{ blocks: Block[]; dialect: Dialect }> {
+  return new BlockReader(file, options, warnings).readAll();
+}

@@ -1,0 +1,150 @@
+import { InputError, quote } from '../../signal/errors';
+import type { ReadingSettings } from '../options';
+import { Cells, type Dialect, type Separator, isComment, splitBy } from './cells';
+import { isUnit } from './headings';
+import { type DecimalMark, toAscii } from './numbers';
+
+export const SEPARATORS: Separator[] = ['\t', ';', '|', ',', ' '];
+export const NAMED_SEPARATORS = {
+  auto: undefined,
+  comma: ',',
+  semicolon: ';',
+  tab: '\t',
+  space: ' ',
+  bar: '|',
+} as const;
+const SAMPLED_LINES = 400;
+const SAMPLED_CHARACTERS = 2 ** 14;
+/** Among this many different fractions, one that begins with 0 is all but certain. */
+const FRACTIONS_TO_TELL = 50;
+const BEGINS_WITH_NUMBER = /^[\s"'[,;|]*[+-]?[.,]?\d/;
+
+export interface Line {
+  text: string;
+  /** Names it, for messages. */
+  place: () => string;
+}
+
+/** Lines that are most likely rows of samples, evenly spread. */
+function sampleRows(lines: Line[]): Line[] {
+  const numeric = lines.filter(({ text }) => !isComment(text) && /[\d\u0660-\u0669]/.test(text));
+  const leading = numeric.filter(
+    ({ text }) => /^[-\d]/.test(text) || BEGINS_WITH_NUMBER.test(toAscii(text.slice(0, 40))),
+  );
+  const rows =
+    leading.length > Math.min(1, numeric.length - 1) && leading.length > numeric.length / 20
+      ? leading
+      : numeric.slice(numeric.length >> 1);
+  const characters = rows.reduce((total, { text }) => total + text.length, 0);
+  const stride = Math.ceil(Math.max(rows.length / SAMPLED_LINES, characters / SAMPLED_CHARACTERS));
+  return rows
+    .filter((_, i) => (rows.length - 1 - i) % stride === 0)
+    .map(({ text, place }) => ({ text: toAscii(text), place }));
+}
+
+/** The separator that leaves the most digits in cells that are values. */
+export function bestSeparator(rows: string[]): Separator {
+  const [spaces, ...others] = SEPARATORS.toReversed().map((separator) => {
+    const cells = new Cells({ separator, decimal: 'either' });
+    let [digits, parted, clean] = [0, 0, 0];
+    for (const row of rows) {
+      const kinds = cells.split(row).kinds();
+      if (kinds.length > 1) parted++;
+      if (!kinds.includes('text')) clean++;
+      kinds.forEach((kind, c) => (digits += kind === 'text' ? 0 : cells.text(c).replace(/\D/g, '').length));
+    }
+    return { separator, digits: 2 * parted >= rows.length ? digits : 0, clean };
+  });
+  const best = others.reduce((most, next) => (next.digits >= most.digits ? next : most));
+  // "0,5 1,5" is parted by its space; but a space within a comment does not part a line.
+  const spaced = spaces.digits > best.digits && spaces.clean > best.clean + rows.length / 2;
+  return best.digits === 0 || spaced ? ' ' : best.separator;
+}
+
+/** Whether lines such as `-144,875` hold one number each, and not two. */
+function commaIsDecimal(lines: Line[], rows: Line[]): boolean {
+  const parts = rows.flatMap(
+    ({ text }) => /^\s*([+-]?\d+)(?:,(\d+(?:e[+-]?\d+)?))?\s*$/i.exec(text)?.slice(0, 3).join(' ') ?? [],
+  );
+  if (parts.length < 0.9 * rows.length - 1) return false;
+  const pairs = parts.map((part) => part.trim().split(/\s+/).slice(1)).filter((pair) => pair.length === 2);
+  const first = lines.findIndex(({ text }) => /^\s*[+-]?\d+(,\d+)?(e[+-]?\d+)?\s*$/i.test(toAscii(text)));
+  const heading = lines.slice(0, first).findLast(({ text }) => text.trim() !== '' && !isComment(text));
+  const names = heading ? splitBy(',', heading.text) : [];
+  const signs = pairs.some(([whole, part]) => whole === '-0' || /^0\d/.test(part));
+  const padded = pairs.some(([whole]) => /^[+-]?0\d/.test(whole));
+  const rising = pairs.length > 4 && pairs.every(([whole], i) => i === 0 || Number(whole) > Number(pairs[i - 1][0]));
+  if (padded || rising) return false;
+  if (signs) return true;
+  const labelled = names.length === 2 && !/\d\s*\S*(hz|hertz)/i.test(names[1]);
+  if (labelled) return isUnit(names[1]) && !isUnit(names[0]);
+  if (pairs.length < parts.length - 1 && pairs.length > 0) return true;
+  if (new Set(pairs.map(([, part]) => part)).size >= FRACTIONS_TO_TELL) return false;
+  if (names.length === 1 && heading === lines[first - 1] && !/\s.*\s|[:=]/.test(names[0])) return true;
+  const example = rows.find(({ text }) => text.includes(',')) ?? rows[0];
+  throw new InputError(
+    `${example.place()} holds ${quote(example.text.trim())}, which may be one number or two`,
+    'Set Decimal mark (decimal) to comma for one, or to point for two',
+  );
+}
+
+function findDecimal(rows: Line[], separator: Separator): DecimalMark {
+  const cells = new Cells({ separator, decimal: 'either' });
+  const numbers = rows.flatMap((row) => {
+    const texts = cells.split(row.text).texts();
+    return texts.flatMap((text, column) => (Number.isNaN(cells.number(column)) ? [] : { text, column, row }));
+  });
+  const marks = ['.', ','] as const;
+  const marked = (mark: string) => numbers.filter(({ text }) => text.includes(mark));
+  const mayGroup = (mark: string, text: string): boolean =>
+    new RegExp(`^[+-]?[1-9]\\d{0,2}([${mark}]\\d{3})+([^${mark}\\d]\\d*)?$`).test(text);
+  const proven = marks.filter((mark) =>
+    marked(mark).some(({ text }) => !mayGroup(mark, text) && text.split(mark).length === 2),
+  );
+  if (proven.length > 0) return proven.length === 1 ? proven[0] : 'either';
+  const used = marks.filter((mark) => marked(mark).length > 0);
+  if (used.length === 0) return 'either';
+  const [mark] = used;
+  if (used.length === 1 && marked(mark).some(({ text }) => text.split(mark).length > 2))
+    return mark === '.' ? ',' : '.';
+  // 998 beside 1,002 is what a column of whole numbers looks like when its thousands are grouped.
+  const hundreds = new Set(numbers.filter(({ text }) => /^[+-]?[1-9]\d\d$/.test(text)).map(({ column }) => column));
+  const doubtful = marked(mark).find(({ text, column }) => hundreds.has(column) && /^[+-]?\d[.,]/.test(text));
+  const small = numbers.some(({ text }) => /^[+-]?\d{3}[.,]/.test(text));
+  if (used.length === 1 && (!doubtful || small)) return mark;
+  const { row, text } = doubtful ?? marked(',')[0];
+  throw new InputError(
+    `${row.place()} holds ${quote(text)}, whose mark may be decimal or may group thousands`,
+    'Set Decimal mark (decimal)',
+  );
+}
+
+/** Commas that part both the columns and the decimals leave cells such as `-0` and `05`. */
+function checkCommas(rows: Line[]): void {
+  const whole = rows
+    .filter(({ text }) => /^[\d\s,+-]+$/.test(text))
+    .map(({ text, place }) => ({ cells: splitBy(',', text), place }));
+  if (whole.length < rows.length - 1 || whole.some(({ cells }) => /^0\d/.test(cells[0]))) return;
+  const torn = whole.find(({ cells }) => cells.some((cell, c) => cell === '-0' && /^\d+$/.test(cells[c + 1] ?? '')));
+  if (torn && whole.some(({ cells }) => cells.some((cell) => /^0\d/.test(cell)))) {
+    throw new InputError(
+      `${torn.place()} seems to use commas both between columns and as decimal marks`,
+      'Export the file with semicolons, or with decimal points',
+    );
+  }
+}
+
+/** How the first lines of a file part their cells and write their numbers. */
+export function findDialect(lines: Line[], settings: Pick<ReadingSettings, 'separator' | 'decimal'>): Dialect {
+  const rows = sampleRows(lines);
+  const given = ({ auto: undefined, point: '.', comma: ',' } as const)[settings.decimal];
+  const named = NAMED_SEPARATORS[settings.separator];
+  if (named) return { separator: named, decimal: given ?? findDecimal(rows, named) };
+  const separator = bestSeparator(rows.map(({ text }) => text));
+  if (separator === ',' && given !== '.') {
+    const single = given ? rows.every(({ text }) => !/,.*,|"/.test(text)) : commaIsDecimal(lines, rows);
+    if (single) return { separator: ' ', decimal: ',' };
+    checkCommas(rows);
+  }
+  return { separator, decimal: given ?? findDecimal(rows, separator) };
+}

@@ -1,0 +1,171 @@
+import { type Separator, isComment, splitBy } from './cells';
+import { SEPARATORS } from './dialect';
+import { type Heading, fitsUnitRow, isUnit, parseHeading, unitIn } from './headings';
+import { LONGEST_STATEMENT, jsonObjects, keyAndValues, withoutCommentMark } from './preamble';
+
+/** The most rows of names, kinds and units above a table. */
+const HEADER_ROWS = 5;
+const NAMES_KEY = /^(channel ?(titles?|names?|labels?)|channels|labels?|columns?( ?names)?|signals?|fields)$/i;
+const UNITS_KEY = /^(unit ?names?|units?|channel ?units?)$/i;
+
+/** What the rows of a table show of its columns. */
+export interface Shape {
+  separator: Separator;
+  /** Which columns hold anything. */
+  filled: boolean[];
+}
+
+type Row = (string | undefined)[];
+
+const trimmed = (cells: string[]): string[] => cells.slice(0, cells.findLastIndex(Boolean) + 1);
+
+/** A list of one entry for each signal leaves out the leading columns of time. */
+function rightAligned<Entry>(list: Entry[], { filled }: Shape, slack = 1): (Entry | undefined)[] | undefined {
+  const spare = filled.lastIndexOf(true) + 1 - list.length;
+  return list.length > 0 && spare >= 0 && spare <= slack ? [...new Array<undefined>(spare), ...list] : undefined;
+}
+
+/** Each device of an OpenSignals file lists its own columns. */
+function fromJson(lines: string[], shape: Shape): Heading[] | undefined {
+  const objects = lines.flatMap(jsonObjects).sort((a, b) => Number(a.position ?? 0) - Number(b.position ?? 0));
+  const names = objects.flatMap((object) => Object.entries(object).find(([key]) => /^columns?$/i.test(key))?.[1] ?? []);
+  return names.every((name) => typeof name === 'string')
+    ? rightAligned(names, shape, 0)?.map((name = '') => parseHeading(name))
+    : undefined;
+}
+
+/** "2 channels", and then a line of name and a line of unit for each, as AcqKnowledge writes them. */
+export function declaredChannels(lines: string[]): Heading[] | undefined {
+  const bare = lines.map((line) =>
+    line
+      .slice(0, LONGEST_STATEMENT)
+      .replace(/(?<![\t,;])[\t,;]+$/, '')
+      .trim()
+      .replace(/^"(.*)"$/, '$1'),
+  );
+  const at = bare.findIndex((line) => /^\d+ channels?$/i.test(line));
+  const count = parseInt(bare[at]);
+  if (at < 0 || at + 2 * count >= bare.length) return undefined;
+  // Blank lines may be units that are empty, or may only part the lines.
+  const following = bare.slice(at + 1);
+  const pairs = following[0] === '' ? following.filter(Boolean) : following;
+  return Array.from({ length: count }, (_, c) => ({ name: pairs[2 * c] ?? '', unit: unitIn(pairs[2 * c + 1]) }));
+}
+
+/** Lines such as `ChannelTitle=⇥ECG⇥EMG`. */
+function fromLists(lines: string[], shape: Shape): { names?: Row; units?: Row } {
+  const lists = lines.flatMap((line) => keyAndValues(line, shape.separator) ?? []);
+  const listed = (key: RegExp) => lists.findLast((list) => key.test(list.key))?.values ?? [];
+  const titles = trimmed(listed(NAMES_KEY));
+  const names = titles.some((title) => /\p{L}/u.test(title)) ? rightAligned(titles, shape, 2) : undefined;
+  const [stated, ranges] = [listed(UNITS_KEY), listed(/^range$/i)];
+  // LabChart puts * for a channel that keeps the unit of its range.
+  const unitOf = (c: number): string | undefined =>
+    stated[c] === '' ? undefined : (unitIn(stated[c]) ?? /^[\d.,]+ (.+)$/.exec(ranges[c] ?? '')?.[1]);
+  if (names)
+    return {
+      names,
+      units: rightAligned(
+        titles.map((_, c) => unitOf(c)),
+        shape,
+        2,
+      ),
+    };
+  const units = trimmed(stated).map((unit) => unitIn(unit));
+  return {
+    units: units.length === 1 && isUnit(units[0] ?? '') ? shape.filled.map(() => units[0]) : rightAligned(units, shape),
+  };
+}
+
+/** A line's cells, if there is one for each column. */
+function cellsFor(line: string, { separator, filled }: Shape): Row | undefined {
+  const text = withoutCommentMark(line);
+  const width = filled.lastIndexOf(true) + 1;
+  const own = splitBy(separator, text);
+  if (
+    separator !== ' ' &&
+    own.length >= width &&
+    (own.length > 1 || width === 1) &&
+    (trimmed(own).length > 1 || own.length <= filled.length || width === 1)
+  )
+    return own;
+  const count = filled.filter(Boolean).length;
+  const ways = [
+    ...SEPARATORS.map((other) => splitBy(other, text)),
+    text.trim().split(/\s{2,}|\t/),
+    text.trim().split(/\s+(?![([])/),
+  ].map((cells) => cells.filter(Boolean));
+  const cells = ways.find((way) => way.length === count);
+  if (cells) return filled.map((used) => (used ? cells.shift() : undefined));
+  return undefined;
+}
+
+/** The rows of names and units that stand right above a table. */
+function fromRows(lines: string[], shape: Shape): { names?: Row; units?: Row } {
+  const rows: Row[] = [];
+  for (const line of lines.slice(-HEADER_ROWS).reverse()) {
+    const row = /^\W*[^\t,;]*(=|:\s)|^\W*{/.test(line) && !/^"?'?=/.test(line) ? undefined : cellsFor(line, shape);
+    if (row && !(isComment(line) && shape.separator === ' ' && /\b(of|the|format|file|data)\b/i.test(line)))
+      rows.unshift(row);
+    else if (rows.length > 0 || !/^\W*$|^\s*[#%]/.test(line)) break;
+  }
+  const isUnitRow = (row: Row): boolean => {
+    const cells = row.filter((cell): cell is string => Boolean(cell));
+    return cells.length > 0 && 2 * cells.filter(fitsUnitRow).length >= cells.length;
+  };
+  // A lone row of units names nothing, unless its cells differ as names do: "t, V".
+  const units = rows.findLast(
+    (row, k) => k > 0 && isUnitRow(row) && trimmed(rows[k - 1].map((cell) => cell ?? '')).length > 1,
+  );
+  const variety = (row: Row): number => new Set(row.filter((cell) => /\p{L}/u.test(cell ?? ''))).size;
+  const titled = rows.filter((row) => row !== units && row.some(Boolean));
+  if (titled.length === 0) return {};
+  const best = titled.reduce((most, row) => (variety(row) >= variety(most) ? row : most));
+  // Shimmer lists a signal twice, with RAW or CAL below it.
+  const below = titled.at(titled.indexOf(best) + 1);
+  const names = best.map((name, c) =>
+    below?.[c] && name && best.indexOf(name) !== best.lastIndexOf(name) ? `${name} ${below[c]}` : name,
+  );
+  return { names, units: units?.map((unit) => unitIn(unit)) };
+}
+
+/** One column has no row to match: it has a heading, or lines such as `Lead,Lead I` and `Unit,µV` in any language. */
+function singleHeading(lines: string[], separator: Separator): Heading {
+  const [last = '', before = ''] = lines
+    .filter((line) => !isComment(line))
+    .slice(-2)
+    .reverse();
+  const pairOf = (line: string): string[] => trimmed(keyAndValues(line, separator)?.values ?? []);
+  const bare = (line: string): string =>
+    pairOf(line).length > 0 ? '' : line.replace(/^[\s"']+|(?<![\s"',;])[\s"',;]+$/g, '');
+  if (pairOf(last).length === 1 && isUnit(pairOf(last)[0])) {
+    const [name = ''] = pairOf(before);
+    return { name: /^\d/.test(name) ? '' : name, unit: pairOf(last)[0] };
+  }
+  if (bare(before) && bare(last) && fitsUnitRow(bare(last))) return parseHeading(bare(before), unitIn(bare(last)));
+  return parseHeading(/^\d/.test(last) ? '' : bare(last));
+}
+
+/** The name and unit of each column, from the lines above a table. A column without a name gets ''. */
+export function findHeadings(preamble: string[], shape: Shape): Heading[] {
+  const lines = preamble.filter((line) => !/^[\s,;|"]*$/.test(line) && !/^"?sep=/.test(line));
+  const json = fromJson(lines, shape);
+  if (json) return json;
+  const lists = fromLists(lines, shape);
+  const single = shape.filled.lastIndexOf(true) === 0;
+  const rows = single ? {} : fromRows(lines, shape);
+  const declared = rightAligned(declaredChannels(preamble) ?? [], shape);
+  if (single && !declared && !lists.names) {
+    const heading = singleHeading(lines, shape.separator);
+    return [{ ...heading, unit: heading.unit ?? lists.units?.[0] }];
+  }
+  const names = lists.names ?? rows.names ?? [];
+  return Array.from(
+    { length: Math.max(trimmed(names.map((name) => name ?? '')).length, shape.filled.length) },
+    (_, c) => {
+      const heading = parseHeading(names[c] ?? rows.names?.[c] ?? '', rows.units?.[c]);
+      const channel = declared?.[c];
+      return channel ? { ...channel, alias: heading.name } : { ...heading, unit: heading.unit ?? lists.units?.[c] };
+    },
+  );
+}

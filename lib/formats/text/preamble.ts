@@ -1,0 +1,38 @@
+import { type Separator, splitBy } from './cells';
+
+/** Longer lines hold no statement that is looked for, except in JSON. */
+export const LONGEST_STATEMENT = 2 ** 13;
+
+export function withoutCommentMark(line: string): string {
+  return line.replace(/^(\s*"?)(?:#+|%+|\/\/) */, '$1');
+}
+
+/** A line such as `Key: a, b`, `Key=⇥a⇥b` or `Key,a`. */
+export function keyAndValues(line: string, separator: Separator): { key: string; values: string[] } | undefined {
+  const text = withoutCommentMark(line.slice(0, LONGEST_STATEMENT));
+  const [, key, rest] =
+    /^"?([^\t,;:="]{1,60}?)\s*(?::=|[:=])"?(.*)$/.exec(text) ?? /^"?([^\t,;"]{1,60})"?([\t,;].*)$/.exec(text) ?? [];
+  if (key === undefined) return undefined;
+  const parting = [...(['\t', ';', ','] as const), separator].find((candidate) => rest.includes(candidate));
+  const values = parting && (parting !== ' ' || rest.trim().includes(' ')) ? splitBy(parting, rest) : [rest.trim()];
+  return {
+    key: key.trim(),
+    values: parting && rest.trimEnd().startsWith(parting) && parting !== ' ' ? values.slice(1) : values,
+  };
+}
+
+/** The objects, at any depth, of a line that is JSON. */
+export function jsonObjects(line: string): Record<string, unknown>[] {
+  const text = withoutCommentMark(line).trim();
+  if (!text.startsWith('{')) return [];
+  try {
+    const found: unknown[] = [JSON.parse(text)];
+    for (const value of found)
+      if (typeof value === 'object' && value !== null) for (const inner of Object.values(value)) found.push(inner);
+    return found.filter(
+      (value): value is Record<string, unknown> => typeof value === 'object' && value !== null && !Array.isArray(value),
+    );
+  } catch {
+    return [];
+  }
+}

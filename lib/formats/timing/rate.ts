@@ -1,0 +1,150 @@
+import { InputError } from '../../signal/errors';
+import { checkCount, checkRate } from '../contents';
+import type { ReadingSettings } from '../options';
+import { RowMap } from './row-map';
+import { secondsPer } from './time-units';
+import type { Timing } from './timeline';
+
+/** Two rates within this share of each other are the same. */
+const AGREEMENT = 0.02;
+/** The most that a measured rate is moved to make it a round number. */
+const LARGEST_ROUNDING = 0.002;
+const TIME_UNITS = [1, 1e-3, 1e-6, 1e-9, 60, 3600];
+/** Counted from 1970 (Unix) or 2000 (some sensors), in seconds. */
+const EPOCH_RANGE = [5e8, 4e9];
+/** Counted from 1900, in days, as spreadsheets do. */
+const SERIAL_DAY_RANGE = [25_000, 75_000];
+const DAY = 86_400;
+/** Smaller steps with no unit are seconds: in milliseconds they would mean over 20 kHz. */
+const SURELY_SECONDS = 0.05;
+
+export interface StatedRate {
+  fs: number;
+  /** Names the line, for messages. */
+  place: string;
+  /** It is a frequency that is not called the sampling rate. */
+  doubtful?: boolean;
+}
+
+/** Everything that a file says about its rate. */
+export interface RateEvidence {
+  /** Names the file, for messages. */
+  subject: string;
+  stated: StatedRate[];
+  column?: {
+    /** Names the column, for messages. */
+    subject: string;
+    timing: Timing;
+    /** Its unit, if the file gives one. */
+    seconds?: number;
+    /** It counts samples, and so shows holes but no rate. */
+    counter?: boolean;
+    /** Nothing but its even rise marks it as time. */
+    unnamed?: boolean;
+  };
+  /** Names a line, for messages. */
+  place(line: number): string;
+}
+
+export const agree = (a: number, b: number): boolean => Math.abs(a - b) <= AGREEMENT * b;
+const hertz = (fs: number): string => `${Number(fs.toPrecision(6))} Hz`;
+
+/** The roundest rate that the times allow, so that 0.002778 s is 360 Hz. */
+function measuredRate({ step, uncertainty }: Timing, seconds: number): number {
+  const fs = 1 / (step * seconds);
+  const allowed = Math.min(LARGEST_ROUNDING, uncertainty + 1e-12) * fs;
+  const candidates = [0, 1, 2, 3].map((decimals) => Number(fs.toFixed(decimals)));
+  return candidates.find((round) => Math.abs(round - fs) <= allowed) ?? Number(fs.toPrecision(10));
+}
+
+/** The unit that the size of the times gives away. */
+function evidentUnit({ first, step }: Timing): number | undefined {
+  const within = ([low, high]: number[], value: number): boolean => value >= low && value <= high;
+  if (within(SERIAL_DAY_RANGE, first) && step < 1e-6) return DAY;
+  // A board's count of microseconds reaches the size of Unix time in seconds, but its steps are far larger.
+  const epoch = TIME_UNITS.slice(0, 4).find((seconds) => within(EPOCH_RANGE, first * seconds) && step * seconds <= 1);
+  return epoch ?? (step <= SURELY_SECONDS ? 1 : undefined);
+}
+
+function rateOfColumn({ column, stated }: RateEvidence, settings: ReadingSettings): number | undefined {
+  if (!column || column.counter) return undefined;
+  const { timing } = column;
+  const known = [...stated.map(({ fs }) => fs), settings.fs ?? NaN];
+  const seconds =
+    column.seconds ??
+    secondsPer(settings.timeUnit) ??
+    TIME_UNITS.find((unit) => known.some((fs) => agree(1 / (timing.step * unit), fs))) ??
+    (column.unnamed && settings.fs ? undefined : evidentUnit(timing));
+  return seconds === undefined ? undefined : checkRate(measuredRate(timing, seconds), column.subject);
+}
+
+function rateOfFile(evidence: RateEvidence, settings: ReadingSettings, warnings: string[]): number | undefined {
+  const measured = rateOfColumn(evidence, settings);
+  const sure = evidence.stated.filter(({ doubtful }) => !doubtful);
+  const confirmed = evidence.stated.find(({ fs }) => measured !== undefined && agree(measured, fs));
+  const { column } = evidence;
+  // An interval stated to a few digits is less exact than a long column of exact times.
+  if (confirmed && !confirmed.doubtful)
+    return column?.timing.exact && Number.isInteger(measured) ? measured : confirmed.fs;
+  if (measured !== undefined && column) {
+    if (sure.length === 0) return measured;
+    const fs = column.timing.exact || sure.length > 1 ? measured : sure[0].fs;
+    const conflict = `${sure[0].place} states ${hertz(sure[0].fs)}, but the times give ${hertz(measured)}`;
+    warnings.push(`${conflict}; ${hertz(fs)} is used.`);
+    return fs;
+  }
+  const [first, ...others] = sure.length > 0 || settings.fs ? sure : evidence.stated;
+  const rival = others.find(({ fs }) => !agree(fs, first.fs));
+  if (rival) {
+    if (settings.fs) return undefined;
+    throw new InputError(
+      `${first.place} states ${hertz(first.fs)}, but ${rival.place.replace('Line', 'line')} states ${hertz(rival.fs)}`,
+      'Set Rate (fs) to the sampling rate',
+    );
+  }
+  if (first?.doubtful) warnings.push(`${first.place} is taken to give the sampling rate, ${hertz(first.fs)}.`);
+  return first?.fs;
+}
+
+/** The rate of a table: the one it states, or that of its times, or else the user's. It is never guessed. */
+export function decideRate(evidence: RateEvidence, settings: ReadingSettings, warnings: string[]): number {
+  const { subject, column } = evidence;
+  const own = rateOfFile(evidence, settings, warnings);
+  if (own !== undefined) {
+    checkRate(own, evidence.stated[0]?.place ?? subject);
+    if (settings.fs && !agree(settings.fs, own)) {
+      warnings.push(`${subject} has a rate of its own, ${hertz(own)}, so Rate (fs) is not used.`);
+    }
+    return own;
+  }
+  if (settings.fs) return settings.fs;
+  if (!column || column.counter) throw new InputError(`${subject} states no sampling rate`, 'Set Rate (fs), in Hz');
+  throw new InputError(
+    `${column.subject} rises in steps of ${Number(column.timing.step.toPrecision(4))} but has no unit, so the sampling rate is unknown`,
+    'Set Time column (timeUnit), or Rate (fs)',
+  );
+}
+
+/** Places the rows from index `start` on, with a gap for each hole in the times, and reports what is odd about them. */
+export function placeRows({ column, place, subject }: RateEvidence, start: number, warnings: string[]): RowMap {
+  const map = new RowMap(start);
+  if (!column) return map;
+  const { holes, step, lines } = column.timing;
+  let missing = 0;
+  for (const [k, row] of holes.rows.entries()) {
+    missing += Math.max(1, Math.round(holes.lengths[k] / step));
+    map.place(row, start + row + missing);
+  }
+  checkCount(start + missing, 'samples', subject);
+  if (lines.hole !== undefined) {
+    const gaps = holes.rows.length === 1 ? 'a gap' : `the first of ${holes.rows.length} gaps`;
+    warnings.push(`${place(lines.hole)} follows ${gaps}; ${missing} samples are missing.`);
+  }
+  if (lines.stepBack !== undefined) {
+    warnings.push(`${place(lines.stepBack)} repeats a time or steps back; the rows are played in the file's order.`);
+  }
+  if (lines.newPace !== undefined) {
+    warnings.push(`${place(lines.newPace)} lies in a stretch of another rate; the mean rate is used throughout.`);
+  }
+  return map;
+}

@@ -1,0 +1,165 @@
+import { median } from '../../dsp/statistics';
+import { checkCount } from '../contents';
+import { type Cadence, LONGEST_WINDOW, findCadence } from './cadence';
+
+const BATCH = 4 * LONGEST_WINDOW;
+/** A lasting shift is a hole if it exceeds half a step and this share of the jitter. */
+const JITTER_SHARE = 0.75;
+const PACE_ROWS = 256;
+const PACE_TOLERANCE = 0.1;
+
+/** What a column of times says, in its own unit. */
+export interface Timing {
+  /** The mean from one row to the next, leaving out holes. */
+  step: number;
+  /** The share by which `step` may be off. */
+  uncertainty: number;
+  exact: boolean;
+  first: number;
+  last: number;
+  /** The row after each hole, and the time that is missing. */
+  holes: { rows: number[]; lengths: number[] };
+  /** The first line at which each thing happens. */
+  lines: { hole?: number; stepBack?: number; newPace?: number };
+}
+
+interface Point {
+  row: number;
+  time: number;
+}
+
+/**
+ * Follows a column of times of any length. Jitter, rounding and late packets move single times and then pass;
+ * a hole shifts all that follow, which is how the two are told apart.
+ */
+export class Timeline {
+  private readonly times = new Float64Array(BATCH);
+  private readonly lineNumbers = new Float64Array(BATCH);
+  private count = 0;
+  /** The row that `times` begins with, and the next position in it to examine. */
+  private base = 0;
+  private next = 0;
+  private cadence?: Cadence;
+  private first = NaN;
+  private previous = NaN;
+  private wraps = 0;
+  /** The row at which the present unbroken stretch began, and its first and latest change of time. */
+  private stretchRow = 0;
+  private opening?: Point;
+  private readonly latest: Point = { row: 0, time: 0 };
+  private paceMark?: Point;
+  private readonly total = { rows: 0, time: 0, stretches: 0 };
+  private readonly holes: Timing['holes'] = { rows: [], lengths: [] };
+  private readonly lines: Timing['lines'] = {};
+
+  /** `subject` names the file in errors. */
+  constructor(private readonly subject: string) {}
+
+  /** The next row's time, or NaN. A clock or counter starts again after `period`. */
+  push(time: number, line: number, period = Infinity): void {
+    if (Number.isNaN(this.first) && !Number.isNaN(time)) this.first = this.previous = time;
+    if (!Number.isNaN(time)) {
+      if (time < this.previous - period / 2) this.wraps += period;
+      this.previous = time;
+    }
+    this.lineNumbers[this.count] = line;
+    this.times[this.count++] = this.previous - this.first + this.wraps || 0;
+    if (this.count < BATCH) return;
+    this.examine(BATCH - LONGEST_WINDOW);
+    const dropped = BATCH - 2 * LONGEST_WINDOW;
+    for (const values of [this.times, this.lineNumbers]) values.copyWithin(0, dropped);
+    this.base += dropped;
+    this.next -= dropped;
+    this.count -= dropped;
+  }
+
+  /** Undefined if the times do not advance. */
+  finish(): Timing | undefined {
+    this.examine(this.count);
+    this.endStretch(0);
+    const { cadence, total, first, holes, lines } = this;
+    if (!cadence || !(total.time > 0)) return undefined;
+    const last = this.previous + this.wraps;
+    const rounding = 4 * Number.EPSILON * Math.max(Math.abs(first), Math.abs(last));
+    const uncertainty = ((cadence.jitter + rounding) * total.stretches) / total.time;
+    return { step: total.time / total.rows, uncertainty, exact: cadence.exact, first, last, holes, lines };
+  }
+
+  private examine(end: number): void {
+    const { times, latest } = this;
+    const cadence = (this.cadence ??= findCadence(times.subarray(0, this.count)));
+    if (cadence) {
+      const tolerance = Math.max(cadence.step / 2, JITTER_SHARE * cadence.jitter);
+      for (let i = this.next; i < end; i++) {
+        const row = this.base + i;
+        const excess = row === 0 ? 0 : times[i] - times[i - 1] - cadence.step;
+        if (excess > tolerance) this.checkHole(i, cadence, tolerance);
+        else if (excess < -tolerance) this.checkStepBack(i, cadence, tolerance);
+        // Of rows that share a time, only the first tells when it began.
+        const changed = row === this.stretchRow ? times[i] !== times[i + 1] : times[i] !== times[i - 1];
+        if (!changed) continue;
+        latest.row = row;
+        latest.time = times[i];
+        this.opening ??= { ...latest };
+        this.checkPace(i, cadence);
+      }
+    }
+    this.next = end;
+  }
+
+  /** How late rows `from` to `to` are, against a steady clock that agrees with row `i`. */
+  private lateness(i: number, from: number, to: number, step: number): Float64Array {
+    const first = Math.max(from, this.stretchRow - this.base, 0);
+    return this.times
+      .subarray(first, Math.min(to, this.count))
+      .map((time, k) => time - this.times[i] - (first + k - i) * step);
+  }
+
+  private checkHole(i: number, { step, window, jitter }: Cadence, tolerance: number): void {
+    const jump = this.times[i] - this.times[i - 1];
+    // Rows that were only held up come in a rush, and have caught up within about as many rows as are overdue.
+    const reach = Math.min(LONGEST_WINDOW, Math.max(window, Math.ceil((2 * jump) / step)));
+    const before = this.lateness(i, i - window, i, step);
+    const after = this.lateness(i, i, i + reach, step);
+    const needed = after.length < window ? Math.max(tolerance, 1.5 * jitter) : tolerance;
+    if (least(after) - least(before) <= needed) return;
+    const shift = Math.min(least(after) - least(before), median(after.subarray(0, window)) - median(before));
+    if (shift <= needed) return;
+    this.lines.hole ??= this.lineNumbers[i];
+    this.holes.rows.push(this.base + i);
+    checkCount(this.holes.lengths.push(shift), 'gaps', this.subject);
+    this.endStretch(this.base + i);
+  }
+
+  private checkStepBack(i: number, { step, window }: Cadence, tolerance: number): void {
+    const limit = least(this.lateness(i, i - window, i, step)) - tolerance;
+    if (!this.lateness(i, i, i + 2, step).every((late) => late < limit)) return;
+    this.lines.stepBack ??= this.lineNumbers[i];
+    this.endStretch(this.base + i);
+  }
+
+  private checkPace(i: number, { step, window, jitter }: Cadence): void {
+    const mark = (this.paceMark ??= { ...this.latest });
+    const rows = this.latest.row - mark.row;
+    if (rows < Math.max(PACE_ROWS, 4 * window)) return;
+    const drift = Math.abs(this.latest.time - mark.time - rows * step);
+    if (drift > PACE_TOLERANCE * rows * step + 2 * jitter) this.lines.newPace ??= this.lineNumbers[i];
+    this.paceMark = undefined;
+  }
+
+  private endStretch(nextRow: number): void {
+    if (this.opening) {
+      this.total.rows += this.latest.row - this.opening.row;
+      this.total.time += this.latest.time - this.opening.time;
+      this.total.stretches++;
+    }
+    this.opening = this.paceMark = undefined;
+    this.stretchRow = nextRow;
+  }
+}
+
+function least(values: Float64Array): number {
+  let lowest = Infinity;
+  for (let i = 0; i < values.length; i++) lowest = Math.min(lowest, values[i]);
+  return lowest;
+}
