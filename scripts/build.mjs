@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { editorHtml } from './build/editor-html.mjs';
+import { buildScope } from './build/scope.mjs';
 
 const require = createRequire(import.meta.url);
 process.chdir(path.join(import.meta.dirname, '..'));
@@ -15,3 +16,4 @@ if (status !== 0) process.exit(status ?? 1);
 
 fs.cpSync('icons', 'dist/nodes/icons', { recursive: true });
 fs.writeFileSync('dist/nodes/biosignal.html', await editorHtml(require('#nodes/catalog').loadCatalog()));
+await buildScope();

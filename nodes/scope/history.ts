@@ -1,0 +1,176 @@
+import { DuplicateFilter } from '../../lib/signal/duplicates';
+import { InputError } from '../../lib/signal/errors';
+import { frameLength } from '../../lib/signal/frame';
+import { LIMITS } from '../../lib/signal/limits';
+import type { IncomingFrame } from '../../lib/signal/payload';
+import type { Steps } from '../../lib/signal/stream';
+import { type Reading, markOf, pickChannels, shortText } from './contents';
+import { type Average, type Mark, type ReadingInfo, SCOPE_LIMITS, type StreamInfo, dropOldMarks } from './protocol';
+import { SampleStore } from './sample-store';
+import type { ScopeSettings } from './settings';
+import type { Wire } from './wires';
+
+/** A very slow stream keeps this many samples, however long ago they came. */
+const SHORTEST_HISTORY = 64;
+
+let lastId = 0;
+
+export interface Entry {
+  id: number;
+  topic: string;
+  wire: string;
+  /** Counts changes, so that a viewer can tell what is new to it. */
+  version: number;
+  heardAt: number;
+  ended: boolean;
+}
+
+export interface StreamEntry extends Entry {
+  info: StreamInfo;
+  store: SampleStore;
+  /** The latest of `markCount` marks. */
+  marks: Mark[];
+  markCount: number;
+  duplicates: DuplicateFilter;
+}
+
+export interface ReadingEntry extends Entry {
+  info: ReadingInfo;
+  values: number[];
+}
+
+export interface AverageEntry extends Entry {
+  average: Average;
+}
+
+const newEntry = (topic: string, wire: Wire): Entry => ({
+  id: ++lastId,
+  topic,
+  wire: wire.id,
+  version: 0,
+  heardAt: performance.now(),
+  ended: false,
+});
+
+function touch(entry: Entry): void {
+  entry.version++;
+  entry.heardAt = performance.now();
+  entry.ended = false;
+}
+
+const isIdle = ({ heardAt }: Entry): boolean => performance.now() - heardAt > 1000 * LIMITS.idleSeconds;
+
+function makeRoom(entries: Map<string, Entry>, limit: number, what: string): void {
+  if (entries.size < limit) return;
+  const [over] = [...entries]
+    .filter(([, entry]) => entry.ended || isIdle(entry))
+    .sort(([, a], [, b]) => a.heardAt - b.heardAt);
+  if (!over) {
+    throw new InputError(
+      `The scope already shows ${limit} ${what}`,
+      'Keep one msg.topic for each, end them with msg.complete, or add another scope',
+    );
+  }
+  entries.delete(over[0]);
+}
+
+/** All that one scope holds. Viewers read from it at their own pace, so nothing is queued for them. */
+export class History {
+  readonly streams = new Map<string, StreamEntry>();
+  readonly readings = new Map<string, ReadingEntry>();
+  readonly averages = new Map<string, AverageEntry>();
+
+  constructor(public settings: ScopeSettings) {}
+
+  get entries(): Entry[] {
+    return [...this.streams.values(), ...this.readings.values(), ...this.averages.values()];
+  }
+
+  /** The seconds that each stream keeps: as set, unless that is too many values. */
+  get seconds(): number {
+    let valuesPerSecond = 0;
+    for (const { info } of this.streams.values()) valuesPerSecond += info.fs * info.channels.length;
+    return Math.min(Math.max(this.settings.history, this.settings.seconds), SCOPE_LIMITS.values / valuesPerSecond);
+  }
+
+  *addFrame(frame: IncomingFrame, topic: string, wire: Wire, { last = false, reset = false } = {}): Steps {
+    const picked = pickChannels(frame.channels, this.settings.channel);
+    const key = JSON.stringify([topic, wire.id, frame.fs, frame.channels.map(({ name, unit }) => [name, unit])]);
+    const known = reset ? undefined : this.streams.get(key);
+    const length = frameLength(frame);
+    if (length === 0 && !known) return;
+    const duplicates = known?.duplicates ?? new DuplicateFilter();
+    if (duplicates.repeats(frame, last)) return;
+
+    const from = frame.start ?? (known && !known.ended ? known.store.end : 0);
+    let stream = known;
+    if (!stream || (from < stream.store.end && length > 0)) {
+      if (!this.streams.has(key)) makeRoom(this.streams, SCOPE_LIMITS.streams, 'streams');
+      const channels = picked.map(({ position, rank }) => {
+        const { name, unit } = frame.channels[position];
+        return { name: shortText(name), unit: shortText(unit), rank };
+      });
+      const entry = newEntry(topic, wire);
+      const place = this.streams.get(key)?.info.key ?? String(entry.id);
+      const info = { key: place, topic: shortText(topic), source: wire.name, fs: frame.fs, channels };
+      stream = { ...entry, info, store: new SampleStore(channels.length), marks: [], markCount: 0, duplicates };
+      stream.store.hold(from, from);
+      this.streams.set(key, stream);
+    }
+
+    const { store } = stream;
+    const end = length > 0 ? from + length : store.end;
+    // Viewers must not see a frame half written, so it is copied in one step; the history's limit bounds that step.
+    yield;
+    store.hold(Math.max(store.start, end - Math.max(SHORTEST_HISTORY, Math.ceil(this.seconds * frame.fs))), end);
+    picked.forEach(({ position }, c) => store.write(c, from, frame.channels[position].data));
+    const marks = (frame.events ?? []).slice(-SCOPE_LIMITS.marksPerStream).map(markOf);
+    stream.markCount += marks.length;
+    stream.marks.push(...marks);
+    dropOldMarks(stream.marks, store.start);
+    touch(stream);
+  }
+
+  /** Two meters of one name stay apart by their `wire`. */
+  addReading({ value, ...info }: Reading, topic: string, wire: Wire): void {
+    const key = JSON.stringify([topic, wire.id, info.name]);
+    let reading = this.readings.get(key);
+    if (!reading) {
+      makeRoom(this.readings, SCOPE_LIMITS.readings, 'readings');
+      this.readings.set(key, (reading = { ...newEntry(topic, wire), info, values: [] }));
+    }
+    reading.info = info;
+    if (reading.values.push(value) > SCOPE_LIMITS.trendLength) reading.values.shift();
+    touch(reading);
+  }
+
+  addAverage(average: Average, topic: string, wire: Wire): void {
+    const key = JSON.stringify([topic, wire.id]);
+    if (!this.averages.has(key)) makeRoom(this.averages, SCOPE_LIMITS.averages, 'averages');
+    const entry = { ...(this.averages.get(key) ?? newEntry(topic, wire)), average };
+    this.averages.set(key, entry);
+    touch(entry);
+  }
+
+  /** What has ended stays in view, so that a file played flat out can be looked at. */
+  end(topic: string, wire: Wire): void {
+    for (const entry of this.entries) {
+      if (entry.topic !== topic || entry.wire !== wire.id) continue;
+      entry.ended = true;
+      entry.version++;
+    }
+  }
+
+  forget(unwanted: (entry: Entry) => boolean): void {
+    for (const entries of [this.streams, this.readings, this.averages]) {
+      for (const [key, entry] of entries) if (unwanted(entry)) entries.delete(key);
+    }
+  }
+
+  /** Drops the streams that their topic has gone on without, as after a change of rate or channels. */
+  forgetSuperseded(): void {
+    const streams = [...this.streams.values()];
+    const going = new Set(streams.filter((stream) => !isIdle(stream) && !stream.ended).map(({ topic }) => topic));
+    for (const [key, stream] of this.streams) if (isIdle(stream) && going.has(stream.topic)) this.streams.delete(key);
+  }
+}

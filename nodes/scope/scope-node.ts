@@ -1,0 +1,118 @@
+import type { Node, NodeAPI } from 'node-red';
+import { countValues, isFrameLike, readPayloadInSteps } from '../../lib/signal/payload';
+import { changeSettings } from '../../lib/signal/settings';
+import { type Steps, checkCommand } from '../../lib/signal/stream';
+import { readControl } from '../shared/control';
+import { type Behaviour, type Done, type Message, type Send, asError } from '../shared/definition';
+import { noteChannels } from '../shared/seen-channels';
+import { type Shown, StatusLine, formatRate } from '../shared/status';
+import { topicKey } from '../shared/stream-node';
+import { WorkQueue } from '../shared/work-queue';
+import { averageOf, readingsOf, shortText } from './contents';
+import { History } from './history';
+import { publish, withdraw } from './hub';
+import { type ScopeSettings, schema } from './settings';
+import { NO_WIRE, type Wire, watchWires, wireOf } from './wires';
+
+const TIDY_MS = 5000;
+
+const counted = (count: number, noun: string): string | false => count > 0 && `${count} ${noun}${count > 1 ? 's' : ''}`;
+
+/** Sorts a scope's messages into its history. */
+export class ScopeNode implements Behaviour {
+  private readonly history: History;
+  private readonly queue = new WorkQueue();
+  private readonly line: StatusLine;
+  private readonly stopWatching: () => void;
+  private readonly tidyTimer = setInterval(() => this.history.forgetSuperseded(), TIDY_MS).unref();
+  private closed = false;
+
+  constructor(
+    private readonly node: Node,
+    settings: ScopeSettings,
+    private readonly RED: NodeAPI,
+  ) {
+    this.history = new History(settings);
+    this.line = new StatusLine(node);
+    this.stopWatching = watchWires(RED);
+    publish(node, this.history);
+    this.line.showNow(this.describe());
+  }
+
+  receive(msg: Message, _send: Send, done: Done): void {
+    const finish: Done = (error) => {
+      if (error) this.line.fail(error.message);
+      else this.line.show(() => this.describe());
+      done(error);
+    };
+    try {
+      this.queue.add(this.handle(msg, wireOf(msg)), countValues(msg.payload), finish);
+    } catch (error) {
+      finish(asError(error));
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+    clearInterval(this.tidyTimer);
+    this.stopWatching();
+    withdraw(this.node);
+    this.line.close();
+  }
+
+  private *handle(msg: Message, wire: Wire): Steps {
+    if (this.closed) return;
+    const topic = topicKey(msg);
+    const { command, reset, complete, hasSamples } = readControl(msg);
+    if (command) checkCommand(command.command, []);
+    // A reset that comes with samples is its stream's own, as after a seek; the other wires bring theirs.
+    if (reset && !hasSamples && !msg.measure) this.history.forget((entry) => topic === '' || entry.topic === topic);
+    if (msg.settings !== undefined) this.retune(msg.settings);
+    try {
+      if (hasSamples || (reset && msg.measure)) yield* this.take(msg, topic, wire, complete !== undefined, reset);
+    } finally {
+      if (complete !== undefined) this.history.end(topic, wire);
+    }
+  }
+
+  private *take(msg: Message, topic: string, wire: Wire, last: boolean, reset: boolean): Steps {
+    const origin = { topic: shortText(topic), source: wire.name };
+    const rate = msg.fs ?? this.history.settings.fs;
+    const readings = readingsOf(msg, origin, rate !== undefined);
+    if (readings) {
+      for (const reading of readings) this.history.addReading(reading, topic, msg.measure ? wire : NO_WIRE);
+      return;
+    }
+    const frame = yield* readPayloadInSteps(msg.payload, rate);
+    if (msg.average !== undefined && isFrameLike(msg.payload)) {
+      return this.history.addAverage(averageOf(frame, msg.average, origin), topic, wire);
+    }
+    noteChannels(this.node.id, 'input', frame.channels);
+    yield* this.history.addFrame(frame, topic, wire, { last, reset });
+  }
+
+  private retune(change: unknown): void {
+    const settings = changeSettings(schema, this.history.settings, change);
+    if (settings.channel !== this.history.settings.channel) this.history.streams.clear();
+    this.history.settings = settings;
+    publish(this.node, this.history);
+  }
+
+  private describe(): Shown {
+    if (this.RED.settings.httpNodeRoot === false) return { text: 'no page: httpNodeRoot is false', level: 'warning' };
+    const { entries, readings, averages, seconds, settings } = this.history;
+    if (entries.length === 0) return { text: 'waiting for a signal', level: 'idle' };
+    const streams = [...this.history.streams.values()].map(({ info }) => info);
+    const rates = new Set(streams.map(({ fs }) => fs));
+    const ended = entries.every((entry) => entry.ended);
+    const parts = [
+      ended && 'ended',
+      counted(streams.flatMap(({ channels }) => channels).length, 'channel'),
+      rates.size === 1 && formatRate(streams[0].fs),
+      counted(readings.size, 'reading'),
+      counted(averages.size, 'average'),
+      seconds < settings.history && `history cut to ${Number(seconds.toPrecision(2))} s`,
+    ];
+    return { text: parts.filter(Boolean).join(' · '), level: ended ? 'idle' : 'ok' };
+  }
+}

@@ -1,0 +1,92 @@
+import type { Average } from '../../nodes/scope/protocol';
+import { extentOf } from '../data/auto-scale';
+import { averageAroundMarks } from '../data/beat-average';
+import { labelsOf } from '../data/traces';
+import { Keyed, element, setChildren, setText } from '../dom';
+import { formatFixed, formatToStep } from '../format';
+import { look, traceColour } from '../look';
+import { type Analysis, Figure, MOST_FIGURES, type Subject, Throttled } from './analysis';
+
+const REFRESH_MS = 400;
+
+interface Panel {
+  average: Average;
+  label: string;
+  colour: number;
+}
+
+const filled = (values: (number | null)[]): number[] => values.map((value) => value ?? NaN);
+
+function panelsOf({ averages, traces, spanOf }: Subject): Panel[] {
+  if (averages.length > 0) {
+    const labels = labelsOf(averages.map((average) => ({ ...average, name: average.channels[0].name })));
+    return averages.map((average, k) => ({ average, label: labels[k], colour: k }));
+  }
+  const streams = traces.flatMap(({ carriers }) => carriers);
+  return traces.slice(0, MOST_FIGURES).flatMap((trace) => {
+    const sameTopic = streams.filter(({ info }) => info.topic === trace.stream.info.topic);
+    const average = averageAroundMarks(trace, sameTopic, spanOf(trace).to);
+    return average ? [{ average, label: trace.label, colour: trace.colour }] : [];
+  });
+}
+
+function showPanel({ chart, caption, scale }: Figure, { average, label, colour }: Panel, now: number): void {
+  const { offset, step, channels, count, rejected, noiseReduction } = average;
+  const x = channels[0].data.map((_, i) => 1000 * (offset + i * step));
+  const beats = average.beats.map(filled);
+  const means = channels.map(({ data }) => filled(data));
+  chart.show({
+    x: [1000 * offset, 1000 * (offset + Math.max(1, x.length - 1) * step)],
+    y: scale.follow(extentOf([...means, ...beats]), now),
+    paint(pen) {
+      for (const y of beats)
+        pen.line({ x, y }, look.colours.muted, pen.hairline, Math.max(0.2, 1 / (1 + beats.length)));
+      means.forEach((y, c) => pen.line({ x, y }, traceColour(colour + c), c === 0 ? 2.4 : 1.4));
+    },
+  });
+  const facts = [
+    count !== undefined && `${count} ${count === 1 ? 'beat' : 'beats'}`,
+    rejected && `${rejected} rejected`,
+    noiseReduction !== undefined && `noise down ${formatFixed(noiseReduction, 1)} dB`,
+  ];
+  const names = channels.map(({ name, unit }, c) => ({
+    label: c === 0 ? label : name,
+    colour: colour + c,
+    note: unit,
+  }));
+  caption.show([...names, { label: '', note: facts.filter(Boolean).join(' · ') }]);
+}
+
+/** The averaged beat over its beats: an averager's, or else the page's own from the beat marks. */
+export class AverageView implements Analysis {
+  private readonly grid = element('div', 'figures');
+  private readonly note = element('span');
+  readonly root = element('div', 'analysis', this.grid, element('div', 'analysis-foot', this.note));
+  private readonly figures = new Keyed<Figure>();
+  private readonly panels = new Throttled<Panel[]>(REFRESH_MS);
+
+  constructor(private readonly redraw: () => void) {}
+
+  show(subject: Subject, now: number): boolean {
+    const panels = this.panels.get(subject.revision, now, () => panelsOf(subject));
+    const figures = this.figures.sync(
+      panels,
+      ({ label }) => label,
+      () => new Figure({ formatX: (value, step) => `${formatToStep(value, step)} ms` }, this.redraw),
+    );
+    setChildren(
+      this.grid,
+      figures.map(({ root }) => root),
+    );
+    figures.forEach((figure, k) => {
+      if (figure.isDue(panels[k].average)) showPanel(figure, panels[k], now);
+    });
+    const source = subject.averages.length > 0 ? 'The average over its latest beats' : 'Averaged around the beat marks';
+    setText(this.note, panels.length > 0 ? source : 'No beats yet. Wire in a beats node or an average node.');
+    return this.panels.stale || figures.some(({ scale }) => scale.unsettled);
+  }
+
+  destroy(): void {
+    this.figures.clear();
+  }
+}

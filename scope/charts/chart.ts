@@ -1,0 +1,144 @@
+import uPlot from 'uplot';
+import type { Range } from '../data/auto-scale';
+import { element } from '../dom';
+import { formatToStep } from '../format';
+import { look } from '../look';
+import { Pen } from './pen';
+
+/** Sizes in rem. */
+const X_AXIS_HEIGHT = 1.6;
+const FONT_SIZE = 0.75;
+const DIGIT_WIDTH = 0.6 * FONT_SIZE;
+const Y_TICK_SPACE = 1.5;
+const MOST_Y_TICKS = 9;
+
+export interface Scene {
+  x: Range;
+  y: Range;
+  /** Ticks fall on multiples of it, and the scene draws a grid of its own. */
+  yStep?: number;
+  /** Characters of room for the labels on the left, so that stacked plots line up. */
+  gutter?: number;
+  paint(pen: Pen): void;
+}
+
+export interface Axes {
+  /** Without it, the x axis has no labels. */
+  formatX?(value: number, step: number): string;
+  xSteps?: number[];
+}
+
+/** A uPlot that fills its host. uPlot does scales, axes and pixel density; the scene paints what lies within. */
+export class Chart {
+  readonly root = element('div', 'chart');
+  /** The longest label on the left so far, in characters. */
+  longestLabel = 4;
+  private readonly plot: uPlot;
+  private readonly observer = new ResizeObserver(([{ contentRect }]) => this.resize(contentRect));
+  private scene: Scene = { x: [0, 1], y: [0, 1], paint: () => undefined };
+
+  constructor(
+    { formatX, xSteps }: Axes,
+    private readonly onResize: () => void,
+  ) {
+    const { rem, colours, fontFamily } = look;
+    const axis: uPlot.Axis = {
+      stroke: colours.muted,
+      font: `${Math.round(FONT_SIZE * rem)}px ${fontFamily}`,
+      grid: { stroke: () => (this.scene.yStep ? 'transparent' : colours.grid), width: 1 },
+      ticks: { show: false },
+      gap: 0.4 * rem,
+    };
+    const x: uPlot.Axis = {
+      ...axis,
+      size: formatX ? X_AXIS_HEIGHT * rem : 0,
+      space: 3.8 * rem,
+      ...(xSteps && { incrs: xSteps }),
+      values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => formatX?.(tick, step) ?? ''),
+    };
+    const y: uPlot.Axis = {
+      ...axis,
+      size: () => (0.9 + DIGIT_WIDTH * (this.scene.gutter ?? this.longestLabel)) * rem,
+      splits: () => this.yTicks(),
+      values: (_plot, ticks) => this.yLabels(ticks),
+    };
+    const options: uPlot.Options = {
+      width: 0,
+      height: 0,
+      padding: [0.25 * rem, rem, formatX ? 0 : 0.25 * rem, 0],
+      legend: { show: false },
+      cursor: { show: false },
+      scales: { x: { time: false, auto: false }, y: { auto: false } },
+      series: [{}, { show: false }],
+      axes: [x, y],
+      hooks: { draw: [(plot) => this.paint(plot)] },
+    };
+    this.plot = new uPlot(options, [[], []], this.root);
+    this.observer.observe(this.root);
+  }
+
+  /** The plotting area, without the axes. */
+  get area(): HTMLElement {
+    return this.plot.over;
+  }
+
+  /** Of the plotting area, in CSS pixels. */
+  get size(): { width: number; height: number } {
+    const { width = 0, height = 0 } = this.plot.bbox;
+    return { width: Math.max(1, width / uPlot.pxRatio), height: Math.max(1, height / uPlot.pxRatio) };
+  }
+
+  show(scene: Scene): void {
+    this.scene = scene;
+    if (this.plot.width === 0) return;
+    this.plot.batch(() => {
+      this.plot.setScale('x', { min: scene.x[0], max: scene.x[1] });
+      this.plot.setScale('y', { min: scene.y[0], max: scene.y[1] });
+      this.plot.redraw(false, true);
+    });
+  }
+
+  destroy(): void {
+    this.observer.disconnect();
+    this.plot.destroy();
+  }
+
+  private resize({ width, height }: DOMRectReadOnly): void {
+    this.plot.setSize({ width: Math.floor(width), height: Math.floor(height) });
+    this.onResize();
+  }
+
+  private yStep(): number {
+    const { y, yStep } = this.scene;
+    const { height } = this.size;
+    const pixels = Math.max(Math.min(Y_TICK_SPACE * look.rem, height / 4.5), height / MOST_Y_TICKS);
+    const least = ((y[1] - y[0]) * pixels) / height;
+    const unit = yStep ?? 10 ** Math.floor(Math.log10(least));
+    const factors = yStep ? [1, 2, 4, 10, 20] : [1, 2, 5, 10];
+    return unit * (factors.find((factor) => factor * unit >= least) ?? 100);
+  }
+
+  /** None so near an edge that its label would be cut. */
+  private yTicks(): number[] {
+    const [low, high] = this.scene.y;
+    const step = this.yStep();
+    const inset = ((high - low) * 0.2 * look.rem) / this.size.height;
+    const first = Math.ceil((low + inset) / step);
+    return Array.from({ length: Math.floor((high - inset) / step) - first + 1 }, (_, k) => (first + k) * step);
+  }
+
+  private yLabels(ticks: number[]): string[] {
+    const labels = ticks.map((tick) => formatToStep(tick, this.yStep()));
+    this.longestLabel = Math.max(this.longestLabel, ...labels.map(({ length }) => length));
+    return labels;
+  }
+
+  private paint({ ctx, bbox }: uPlot): void {
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(Math.round(bbox.left), Math.round(bbox.top), Math.round(bbox.width), Math.round(bbox.height));
+    ctx.clip();
+    this.scene.paint(new Pen(ctx, bbox, this.scene.x, this.scene.y, uPlot.pxRatio));
+    ctx.restore();
+  }
+}

@@ -1,0 +1,56 @@
+import { FEED_PATH, HEARTBEAT_MS, type Packet } from '../nodes/scope/protocol';
+
+const RETRY_MS = 1000;
+const DEAD_AFTER_MS = 4 * HEARTBEAT_MS;
+
+export type ConnectionState = 'connecting' | 'live' | 'lost';
+
+/** The one connection to the server. It mends itself, and rests while the page is out of sight. */
+export class Connection {
+  private source?: EventSource;
+  private timer?: number;
+  private query = '';
+
+  constructor(
+    private readonly onPacket: (packet: Packet) => void,
+    private readonly onState: (state: ConnectionState) => void,
+  ) {
+    // A browser has six connections to a host, and a forgotten tab should not take one from the editor.
+    document.addEventListener('visibilitychange', () => (document.hidden ? this.close() : this.open()));
+  }
+
+  watch(query: string): void {
+    this.query = query;
+    if (!document.hidden) this.open();
+  }
+
+  private open(): void {
+    this.close();
+    const page = location.origin + location.pathname.replace(/\/$/, '');
+    this.source = new EventSource(`${page}/${FEED_PATH}?${this.query}`);
+    this.source.onerror = () => this.lose();
+    this.source.onmessage = ({ data }: MessageEvent<string>) => {
+      this.after(DEAD_AFTER_MS, () => this.lose());
+      this.onState('live');
+      this.onPacket(JSON.parse(data) as Packet);
+    };
+    this.after(DEAD_AFTER_MS, () => this.lose());
+  }
+
+  /** The browser's own retry gives up after an error page from a proxy, and never notices a silent line. */
+  private lose(): void {
+    this.close();
+    this.onState('lost');
+    this.after(RETRY_MS, () => this.open());
+  }
+
+  private close(): void {
+    clearTimeout(this.timer);
+    this.source?.close();
+  }
+
+  private after(ms: number, action: () => void): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(action, ms);
+  }
+}
