@@ -1,0 +1,145 @@
+import { clamp } from '../../dsp/statistics';
+import { BANDS, BLOCK, BLOCK_MASK, type Bands, MASK } from './bands';
+import type { Candidate } from './candidates';
+import type { Template, Templates } from './templates';
+
+export const FEATURES = 40;
+
+/** The usual peak is the median of the highest points in this many stretches, of this many blocks. */
+const STRETCHES = 5;
+const STRETCH_BLOCKS = 24;
+const QRS_REACH = 6;
+const LEVEL_RATE = 0.2;
+const LARGEST_RATIO = 50;
+
+const logRatio = (a: number, b: number): number => Math.log(clamp(a / b || 0, 1 / LARGEST_RATIO, LARGEST_RATIO));
+/** Spreads out correlations near 1. */
+const sharpened = (likeness: number): number => -Math.log(1.03 - likeness);
+
+/** Describes a candidate by numbers that depend on neither the unit nor the polarity of the signal. */
+export class Features {
+  readonly values = new Float64Array(FEATURES);
+  private readonly size = new Float64Array(BANDS);
+  private readonly before = new Float64Array(BANDS);
+  private readonly after = new Float64Array(BANDS);
+  /** Size of recent beats in each band. */
+  private readonly level = new Float64Array(BANDS);
+  private readonly peaks: number[] = [];
+  private runningPeak = 0;
+  private usualPeak = 0;
+  private beatEnergy = 0;
+  private lastBeat = -Infinity;
+
+  constructor(
+    private readonly bands: Bands,
+    private readonly templates: Templates,
+  ) {}
+
+  /** Call for each block, in order. */
+  follow(block: number): void {
+    this.runningPeak = Math.max(this.runningPeak, this.highest(block & BLOCK_MASK, block & BLOCK_MASK));
+    if ((block + 1) % STRETCH_BLOCKS > 0) return;
+    const { peaks } = this;
+    if (this.runningPeak > 0 && peaks.push(this.runningPeak) > STRETCHES) peaks.shift();
+    this.runningPeak = 0;
+    for (const peak of peaks) {
+      let lower = 0;
+      for (const other of peaks) if (other < peak) lower++;
+      if (lower === (peaks.length - 1) >> 1) this.usualPeak = peak;
+    }
+  }
+
+  learn(beat: Candidate): void {
+    const { size, level } = this;
+    this.bands.rms((beat.at & MASK) - QRS_REACH, 2 * QRS_REACH + 1, size, 0);
+    for (let band = 0; band < BANDS; band++) {
+      const old = level[band] || size[band];
+      level[band] = old + LEVEL_RATE * (Math.min(size[band], 3 * old) - old);
+    }
+    this.beatEnergy += LEVEL_RATE * (beat.energy - this.beatEnergy);
+    this.lastBeat = beat.at;
+  }
+
+  describe(candidate: Candidate): Float64Array {
+    const { bands, templates, values, size, before, after, level } = this;
+    const at = candidate.at & MASK;
+    const block = (at / BLOCK) | 0;
+    bands.rms(at - QRS_REACH, 2 * QRS_REACH + 1, size, 0);
+    const hasBefore = bands.meanLoudness(block - 6, block - 2, before);
+    const hasAfter = bands.meanLoudness(block + 2, block + 6, after);
+    if (!hasBefore) before.set(after);
+    if (!hasAfter) after.set(before);
+    const height = size[1] + size[2];
+    const known = templates.count > 0;
+    let k = 0;
+    values[k++] = Math.log(candidate.energy);
+    for (let band = 0; band < BANDS; band++) {
+      values[k++] = logRatio(size[band], before[band]);
+      values[k++] = logRatio(size[band], after[band]);
+      values[k++] = known ? logRatio(size[band], level[band]) : 0;
+      if (band > 0) values[k++] = logRatio(size[band], size[band - 1]);
+    }
+    values[k++] = logRatio(height, this.usualPeak || this.runningPeak);
+    values[k++] = logRatio(height, this.highest(block - 6, block - 2));
+    values[k++] = logRatio(height, this.highest(block + 2, block + 7));
+    values[k++] = logRatio(height, this.highest(block - 24, block - 7));
+    k = this.describeShape(at, size[2] + size[3], k);
+    if (!known) return values.fill(0, k);
+
+    templates.match(candidate);
+    const commonest = templates.kinds[0];
+    k = this.describeFit(commonest, at, k);
+    if (candidate.template === commonest) for (const end = k + 4; k < end; k++) values[k] = values[k - 4];
+    else k = this.describeFit(candidate.template ?? commonest, at, k);
+    values[k++] = logRatio(commonest.visibility, 1);
+    values[k++] = sharpened(templates.agreement);
+    values[k++] = Math.log(1 + templates.count);
+    values[k++] = logRatio(candidate.energy, this.beatEnergy);
+    values[k++] = logRatio(level[1] + level[2], this.usualPeak || this.runningPeak);
+    values[k++] = Math.min(1, (candidate.at - this.lastBeat) / 1200);
+    return values;
+  }
+
+  /** The slow outline, turned so that its middle points up: a beat returns to its baseline, and most artefacts do not. */
+  private describeShape(at: number, size: number, from: number): number {
+    const { values } = this;
+    const { smooth } = this.bands;
+    const early = smooth[(at - 11) & MASK];
+    const late = smooth[(at + 11) & MASK];
+    const middle = (smooth[(at - 2) & MASK] + smooth[(at + 2) & MASK] - early - late) / 2;
+    const unit = (middle < 0 ? -0.25 : 0.25) / size;
+    let k = from;
+    values[k++] = squashed(middle * unit);
+    values[k++] = squashed((late - early) * unit);
+    values[k++] = squashed((smooth[(at + 4) & MASK] - smooth[(at - 4) & MASK]) * unit);
+    values[k++] = squashed((smooth[(at - 22) & MASK] - early) * unit);
+    values[k++] = squashed((smooth[(at + 26) & MASK] - early) * unit);
+    values[k++] = squashed((smooth[(at + 46) & MASK] - early) * unit);
+    return k;
+  }
+
+  private describeFit(template: Template, at: number, k: number): number {
+    const { values } = this;
+    values[k] = sharpened(template.likeness);
+    values[k + 1] = logRatio(template.scale, 1);
+    values[k + 2] = Math.sqrt(template.count / this.templates.count);
+    values[k + 3] = template.outlineLikeness(this.bands, at + Math.round(template.shift));
+    return k + 4;
+  }
+
+  /** The loudest of blocks `from` to `to`, in the bands of the QRS complex. */
+  private highest(from: number, to: number): number {
+    const { loudness } = this.bands;
+    let highest = 0;
+    for (let block = from; block <= to; block++) {
+      const at = (block & BLOCK_MASK) * BANDS;
+      const height = loudness[at + 1] + loudness[at + 2];
+      if (height > highest) highest = height;
+    }
+    return highest;
+  }
+}
+
+function squashed(value: number): number {
+  return value / (1 + 0.5 * Math.abs(value)) || 0;
+}

@@ -1,0 +1,83 @@
+import { RATE } from './working-rate';
+
+/** No two beats are closer, in samples at the working rate. */
+export const REFRACTORY = Math.round(0.2 * RATE);
+const LONGEST = 3 * RATE;
+/** Intervals are binned by their logarithm. */
+const BINS_PER_E = 32;
+const BIN_OF = Uint8Array.from({ length: LONGEST + 1 }, (_, interval) =>
+  Math.round(BINS_PER_E * Math.log(Math.max(1, interval / REFRACTORY))),
+);
+const BINS = BIN_OF[LONGEST] + 1;
+const KERNEL = [0.02, 0.06, 0.12, 0.19, 0.22, 0.19, 0.12, 0.06, 0.02];
+const KERNEL_REACH = KERNEL.length >> 1;
+/** Bins of the previous interval that share a row of the joint table. */
+const ROW_BINS = 4;
+const MEMORY = 0.96;
+const FLOOR = 0.05;
+const WEIGHT = 1;
+const BIAS = 0;
+
+/** A fading histogram, smoothed as it is filled. */
+class Density {
+  private readonly mass: Float64Array;
+  private total = 1;
+  private increment = 1;
+
+  constructor(bins: number) {
+    this.mass = new Float64Array(bins + 2 * KERNEL_REACH);
+  }
+
+  at(bin: number): number {
+    return this.mass[bin + KERNEL_REACH] / this.total;
+  }
+
+  add(bin: number): void {
+    const { mass } = this;
+    // Growing the new weight fades all the old ones at no cost.
+    this.total += this.increment /= MEMORY;
+    for (let k = 0; k < KERNEL.length; k++) mass[bin + k] += this.increment * KERNEL[k];
+    if (this.increment < 1e6) return;
+    for (let k = 0; k < mass.length; k++) mass[k] = mass[k] < 1e-30 ? 0 : mass[k] / this.increment;
+    this.total /= this.increment;
+    this.increment = 1;
+  }
+}
+
+/**
+ * What interval to expect, learnt from the stream: as it was lately, in its usual ratio to the last, or as it was
+ * after a like interval. So a steady rhythm is held tightly, bigeminy alternates, and fibrillation is left free.
+ */
+export class Rhythm {
+  /** The recent mean interval. */
+  usual = 0.8 * RATE;
+  private readonly lately = new Density(BINS);
+  private readonly ratios = new Density(2 * BINS);
+  private readonly following = Array.from({ length: Math.ceil(BINS / ROW_BINS) }, () => new Density(BINS));
+
+  /** Log of how much likelier `interval` is after `previous` (0 if unknown) than between random times. */
+  score(interval: number, previous: number): number {
+    const relative = interval / this.usual;
+    if (interval > LONGEST) return WEIGHT * Math.log(FLOOR * 0.5) + BIAS;
+    const bin = BIN_OF[interval];
+    let density = this.lately.at(bin);
+    if (previous > 0 && previous <= LONGEST) {
+      const last = BIN_OF[previous];
+      density =
+        0.4 * density + 0.2 * this.ratios.at(BINS + bin - last) + 0.4 * this.following[(last / ROW_BINS) | 0].at(bin);
+    }
+    const early = Math.min(1, interval / (0.4 * RATE));
+    const floor = FLOOR * early * early * early * early * (relative > 1.6 ? 0.5 : 1);
+    return WEIGHT * Math.log((density * BINS_PER_E) / relative + floor) + BIAS;
+  }
+
+  learn(interval: number, previous: number): void {
+    if (interval <= 0 || interval > LONGEST) return;
+    const bin = BIN_OF[interval];
+    this.usual += 0.1 * (interval - this.usual);
+    this.lately.add(bin);
+    if (previous <= 0 || previous > LONGEST) return;
+    this.ratios.add(BINS + bin - BIN_OF[previous]);
+    this.following[(BIN_OF[previous] / ROW_BINS) | 0].add(bin);
+  }
+}
