@@ -1,0 +1,105 @@
+import assert from 'node:assert/strict';
+import { readSettings } from '#lib/signal/settings';
+import { loadCatalog } from '#nodes/catalog';
+import { launchBrowser, openPage } from '../helpers/browser.mjs';
+import { startNodeRed } from '../helpers/node-red.mjs';
+import { until } from '../helpers/nodes.mjs';
+
+const catalog = loadCatalog();
+const TAB = { id: 'tab', type: 'tab', label: 'Test' };
+
+describe('the editor', function () {
+  this.timeout(600_000);
+  let server, browser, page;
+
+  async function openEditor(nodes) {
+    await server.deploy([TAB, ...nodes.map((node, k) => ({ z: 'tab', x: 200, y: 40 + 40 * k, wires: [], ...node }))]);
+    page = await openPage(browser, server.url);
+    await page.waitForFunction(() => globalThis.RED?.workspaces.active() === 'tab');
+    await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  }
+
+  async function edit(id, work = () => undefined) {
+    await page.evaluate((nodeId) => RED.editor.edit(RED.nodes.node(nodeId)), id);
+    await page.locator('.biosignal-form').waitFor();
+    await work();
+    await page.click('#node-dialog-ok');
+    await page.locator('.red-ui-tray').waitFor({ state: 'detached' });
+  }
+
+  before(async () => {
+    [server, browser] = await Promise.all([startNodeRed([]), launchBrowser()]);
+  });
+  afterEach(async () => {
+    await page.close();
+    assert.deepEqual(page.problems, []);
+  });
+  after(() => Promise.all([browser?.close(), server?.stop()]));
+
+  it('saves every untouched dialog as the settings that absent ones give', async () => {
+    await openEditor(catalog.map(({ type }) => ({ id: `absent ${type}`, type })));
+    const dragged = catalog.map(({ type }, k) => ({ id: `dragged ${type}`, type, z: 'tab', x: 500, y: 40 + 40 * k }));
+    await page.evaluate((nodes) => void RED.nodes.import(nodes, { applyNodeDefaults: true }), dragged);
+    const ids = catalog.flatMap(({ type }) => [`absent ${type}`, `dragged ${type}`]);
+    for (const id of ids) await edit(id);
+    assert.deepEqual(await page.evaluate((all) => all.filter((id) => !RED.nodes.node(id).valid), ids), []);
+
+    await page.evaluate(() => RED.nodes.dirty(true));
+    await page.click('#red-ui-header-button-deploy');
+    await page.getByText('Successfully deployed').waitFor();
+    const saved = await (await fetch(`${server.url}/flows`)).json();
+    for (const { type, schema } of catalog) {
+      const configs = saved.filter((node) => node.type === type);
+      assert.equal(configs.length, 2);
+      for (const config of configs) assert.deepEqual(readSettings(schema, config), readSettings(schema, {}), config.id);
+    }
+    assert.doesNotMatch(server.log(), /\[(error|warn)\] \[bio/);
+  });
+
+  it('gives every node a label, port labels, help and an icon of its own', async () => {
+    await openEditor(catalog.map(({ type }) => ({ id: type, type })));
+    const icons = new Set();
+    for (const { type } of catalog) {
+      const shown = await page.evaluate((id) => {
+        const node = RED.nodes.node(id);
+        const { _def: definition } = node;
+        const icon = RED.utils.getNodeIcon(definition, node);
+        return {
+          label: definition.label.call(node),
+          icon,
+          help: RED.nodes.getNodeHelp(id),
+          input: definition.inputLabels,
+        };
+      }, type);
+      assert.doesNotMatch(shown.label, /^$|undefined|NaN|^bio-/);
+      assert.match(shown.help, /When to pick it[^]*When it fails/, type);
+      assert.ok(shown.input && shown.icon.endsWith(`${type}.svg`), type);
+      icons.add(await (await fetch(`${server.url}/${shown.icon}`)).text());
+    }
+    assert.equal(icons.size, catalog.length);
+  });
+
+  it('explains a refused value, and shows only the fields that apply', async () => {
+    await openEditor([{ id: 'filter', type: 'bio-filter' }]);
+    await edit('filter', async () => {
+      await page.selectOption('#node-input-kind', 'notch');
+      await page.locator('#node-input-low').waitFor({ state: 'hidden' });
+      await page.fill('#node-input-width', '0');
+      await page.getByText('Give a number from 0.01 to 100 Hz.').waitFor();
+    });
+    assert.equal(await page.evaluate(() => RED.nodes.node('filter').valid), false);
+  });
+
+  it('suggests the channels on the wire, as text', async () => {
+    await openEditor([
+      { id: 'synth', type: 'bio-synth', autostart: true, wires: [['rename']] },
+      { id: 'rename', type: 'bio-filter', output: '<b>bold</b>', wires: [['envelope']] },
+      { id: 'envelope', type: 'bio-envelope' },
+    ]);
+    await until(
+      async () => (await (await fetch(`${server.url}/biosignal-editor/channels/rename`)).json()).output.length,
+    );
+    await edit('envelope', () => page.getByRole('button', { name: '<b>bold</b>' }).click());
+    assert.equal(await page.evaluate(() => RED.nodes.node('envelope').channel), '<b>bold</b>');
+  });
+});
