@@ -81,7 +81,7 @@ export const noiseSchema = {
   }),
   expose: field.choice({
     label: 'Reference',
-    help: 'Adds the noise as the channel `noise`, for an adaptive canceller.',
+    help: 'Adds the noise as the channel `reference`, for an adaptive canceller.',
     options: { none: 'none', exact: 'exactly as added', indirect: 'as a nearby sensor would see it' },
     default: 'none',
   }),
@@ -184,7 +184,7 @@ class NoiseStage implements Stage<Settings> {
 /** After another noise node, the `clean` that it made is the true original, and stays. */
 function traceNames({ expose }: Settings, signal: string, channels: ChannelInfo[]): string[] {
   const kept = channels.some(({ name }) => name === 'clean' || name === `clean ${signal}`);
-  return [...(kept ? [] : ['clean']), ...(expose === 'none' ? [] : ['noise'])];
+  return [...(kept ? [] : ['clean']), ...(expose === 'none' ? [] : ['reference'])];
 }
 
 /** Adds noise at a set SNR; the kind `recorded` plays `recording`, which `prepareRecording` has readied. */

@@ -1,3 +1,4 @@
+import { selectChannels } from '../../lib/signal/channels';
 import { EDITOR_ROUTES } from '../shared/description';
 import { type EditorNode, inputOf } from './api';
 
@@ -25,21 +26,25 @@ async function namesOnWire(node: EditorNode): Promise<string[]> {
 export function showChannelHints(key: string, names: string[]): void {
   const input = inputOf(key);
   const row = $(`#biosignal-hints-${key}`).empty();
-  const listed = (): string =>
-    `,${String(input.val())
-      .replace(/\s*,\s*/g, ',')
-      .trim()},`;
-  const isChosen = (name: string): boolean => listed().includes(`,${name.replace(/\s*,\s*/g, ',')},`);
-  const mark = (): void =>
-    void row.children().each((k, button) => void $(button).toggleClass('selected', isChosen(names[k])));
+  const channels = names.map((name) => ({ name }));
+  const chosen = (): string[] => {
+    const selection = String(input.val()).trim();
+    try {
+      return selection ? selectChannels(channels, selection).map((c) => names[c]) : [];
+    } catch {
+      // It names a channel that is not on the wire, so a click replaces it.
+      return [];
+    }
+  };
+  const mark = (): void => {
+    row.children().each((k, button) => void $(button).toggleClass('selected', chosen().includes(names[k])));
+  };
   for (const name of names) {
     $('<button type="button" class="red-ui-button red-ui-button-small toggle">')
       .text(name)
       .on('click', () => {
-        const chosen = isChosen(name)
-          ? listed().replace(`,${name.replace(/\s*,\s*/g, ',')},`, ',')
-          : `${listed().replace(',*,', ',')}${name},`;
-        input.val(chosen.split(',').filter(Boolean).join(', ')).trigger('change');
+        const others = chosen().filter((other) => other !== name);
+        input.val((chosen().includes(name) ? others : [...others, name]).join(', ')).trigger('change');
       })
       .appendTo(row);
   }

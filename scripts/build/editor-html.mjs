@@ -23,6 +23,9 @@ async function sharedScript(catalog) {
   return outputFiles[0].text;
 }
 
+// The palette would put spaces around a plain hyphen.
+const paletteLabel = (type) => type.slice('bio-'.length).replace('-', '\u2011');
+
 // Spelled out as literals, because the flow library reads these calls without running them.
 function registration({ type, group, schema, input, outputs, button }) {
   const { category, color } = require('#nodes/shared/description').GROUPS[group];
@@ -34,7 +37,7 @@ function registration({ type, group, schema, input, outputs, button }) {
   category: ${json(category)},
   color: ${json(color)},
   icon: ${json(`${type}.svg`)},
-  paletteLabel: ${json(type.slice('bio-'.length))},
+  paletteLabel: ${json(paletteLabel(type))},
   align: ${json(group === 'outputs' ? 'right' : 'left')},
   inputs: 1,
   outputs: ${outputs.length},

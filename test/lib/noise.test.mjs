@@ -41,7 +41,7 @@ describe('noise', () => {
   it('exposes the noise exactly, or with the same power and another waveform', () => {
     const parts = (expose) => {
       const { frame } = run(noise, signal(60), { kind: 'white', expose });
-      return [add(channelOf(frame, 'x'), channelOf(frame, 'clean'), -1), channelOf(frame, 'noise')];
+      return [add(channelOf(frame, 'x'), channelOf(frame, 'clean'), -1), channelOf(frame, 'reference')];
     };
     assertSamples(...parts('exact'), 1e-9);
     const [added, sensed] = parts('indirect');

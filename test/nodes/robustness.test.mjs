@@ -19,7 +19,7 @@ function stream(fs, change = (value) => value) {
 }
 
 const empty = (start) => ({ topic: 'test', payload: frameOf(360, { x: [], clean: [], reference: [] }, start) });
-const unended = (messages) => messages.map(({ complete: _, ...msg }) => msg);
+const unended = (messages) => messages.map(({ topic, payload }) => ({ topic, payload }));
 
 const CASES = {
   'empty frames': () => [empty(0), ...stream(360).flatMap((msg) => [empty(msg.payload.start), msg])],
