@@ -1,0 +1,140 @@
+import type { SignalEvent } from '../../signal/frame';
+import type { Status } from '../../signal/processor';
+import { SampleQueue } from '../../signal/sample-queue';
+import { type Block, type Result, type Stage, type StageContext, tooShort } from '../../signal/stage';
+import { BeatModel } from './beat-model';
+import type { Slot } from './beat-view';
+import { HeartFinder } from './heart-finder';
+import { Lead } from './lead';
+import { RateBridge } from './rate-bridge';
+import type { Pick } from './rhythm';
+
+const HOP_SECONDS = 0.25;
+/** The search for beats starts after the first time, and the output after the second. */
+const LISTEN_SECONDS = 6;
+const LEARN_SECONDS = 9;
+const SHORTEST_SECONDS = 3;
+/** Backlogs from the warm-up are worked off at this pace, so that no push takes long. */
+const BEATS_PER_HOP = 2;
+/** A beat's stretch: at most this far to each side, and up to this share of the way to the next beat. */
+const STRETCH = { before: 0.3, after: 0.48, share: 0.6 };
+/** How far a beat's estimate can reach back from it: its stretch, the cross-fade and a lead's lag. */
+const REACH_BACK_SECONDS = 0.6;
+const FLUSH_SECONDS = 1;
+
+/** The default method: finds beats by structural intensity, models each one, and subtracts it. */
+export class Canceller implements Stage {
+  private readonly bridge: RateBridge;
+  private readonly hop: number;
+  private readonly leads: Lead[];
+  private readonly finder: HeartFinder;
+  private readonly model: BeatModel;
+  private readonly outputs: { cleaned: SampleQueue; ecg: SampleQueue }[];
+  private readonly unlearnt: Slot[] = [];
+  private readonly learnt: Slot[] = [];
+  private events: SignalEvent[] = [];
+  private lastEnd = -Infinity;
+  private settled = 0;
+  private length = 0;
+  private ended = false;
+
+  constructor(
+    private readonly settings: { removeBaseline: boolean },
+    private readonly context: StageContext,
+  ) {
+    const { fs, signals, references } = context;
+    const { rate } = (this.bridge = new RateBridge(fs));
+    this.hop = Math.round(HOP_SECONDS * rate);
+    this.leads = [...signals, ...references].map(() => new Lead(this.bridge));
+    this.finder = new HeartFinder(this.leads.length, signals.length, rate, this.hop);
+    this.model = new BeatModel(this.leads, signals.length, rate);
+    this.outputs = this.leads.map(() => ({ cleaned: new SampleQueue(), ecg: new SampleQueue() }));
+  }
+
+  push({ signals, references }: Block): Result {
+    [...signals, ...references].forEach((samples, c) => this.leads[c].push(samples));
+    this.length += signals[0].data.length;
+    this.work();
+    return this.result();
+  }
+
+  flush(): Result {
+    const { fs } = this.context;
+    this.ended = true;
+    while (this.outputs[0].cleaned.end < this.length) {
+      for (const lead of this.leads) lead.pad(Math.ceil(FLUSH_SECONDS * fs));
+      this.work();
+    }
+    const short = this.length > 0 && this.isShort;
+    return { ...this.result(), warning: short ? tooShort(this.length / fs, SHORTEST_SECONDS) : undefined };
+  }
+
+  private get isShort(): boolean {
+    return this.ended && this.length < SHORTEST_SECONDS * this.context.fs;
+  }
+
+  private work(): void {
+    const { leads, hop, finder, model } = this;
+    const { rate } = this.bridge;
+    while (leads[0].available >= leads[0].signal.end + hop) {
+      finder.push(leads.map((lead) => lead.advance(hop)));
+      const seconds = leads[0].signal.end / rate;
+      if (seconds < LISTEN_SECONDS && !this.ended) continue;
+      const lags = model.views.map(({ lag }) => lag);
+      const picks = finder.decide(lags, this.ended && finder.settled > 0);
+      if (!this.isShort) for (const pick of picks) this.schedule(pick);
+      this.modelBeats(this.ended || seconds >= LEARN_SECONDS);
+    }
+  }
+
+  private schedule(pick: Pick): void {
+    const { rate } = this.bridge;
+    const from = Math.max(this.lastEnd, pick.at - STRETCH.before * rate);
+    if (from >= pick.at) return;
+    this.lastEnd = pick.at + Math.min(STRETCH.after * rate, STRETCH.share * (pick.next - pick.at));
+    this.unlearnt.push({ ...pick, from, to: this.lastEnd });
+  }
+
+  /** The beats of the warm-up are all learnt first, and then cancelled with what they have taught. */
+  private modelBeats(cancel: boolean): void {
+    const { unlearnt, learnt } = this;
+    for (let count = 0; count < BEATS_PER_HOP * (cancel ? 2 : 1); count++) {
+      const again = cancel ? learnt.shift() : undefined;
+      const slot = again ?? unlearnt.shift();
+      if (!slot) break;
+      const at = this.model.take(slot, { learn: !again, cancel });
+      if (!cancel) learnt.push(slot);
+      else if (at !== undefined) this.mark(at * this.bridge.factor);
+    }
+    if (cancel) this.release(Math.min((learnt[0] ?? unlearnt[0])?.at ?? Infinity, this.finder.settled));
+  }
+
+  private mark(at: number): void {
+    if (at >= 0 && at < this.length) this.events.push({ type: 'beat', at });
+  }
+
+  /** Emits what no beat from model sample `pending` on can change. */
+  private release(pending: number): void {
+    const until = Math.min(Math.floor(pending - REACH_BACK_SECONDS * this.bridge.rate), this.leads[0].ready);
+    if (until <= this.settled) return;
+    this.settled = until;
+    this.leads.forEach((lead, c) => {
+      lead.settle(until, this.finder.present && !this.isShort, this.settings.removeBaseline && !this.isShort);
+      lead.emit(this.length, this.outputs[c].cleaned, this.outputs[c].ecg);
+    });
+  }
+
+  private result(): Result {
+    const { length } = this.outputs[0].cleaned;
+    const take = (key: 'cleaned' | 'ecg') =>
+      this.outputs.map((output) => output[key].take(length)).slice(0, this.context.signals.length);
+    const { events } = this;
+    this.events = [];
+    return { length, signals: take('cleaned'), traces: take('ecg'), events, status: this.status() };
+  }
+
+  private status(): Status {
+    if (this.settled === 0) return { text: 'learning', level: 'working' };
+    return { text: this.finder.present ? 'cancelling' : 'no ECG found' };
+  }
+}

@@ -1,0 +1,86 @@
+// How well a beat fits a template, no template, or nothing but EMG, and where it fits best.
+import { peakOffset } from '../../dsp/statistics';
+import type { BeatView } from './beat-view';
+import type { Template, Workbench } from './template';
+
+/** Tiles follow Student's distribution with this tail index, so that a few odd ones do not decide. */
+const TAIL = 4;
+/** A beat starts a new shape if every template leaves more than about this share of its power. */
+const NOVELTY = 0.3;
+const SEARCH_SECONDS = 0.04;
+
+const cost = (power: number, variance: number): number =>
+  Math.log(variance) + (TAIL + 1) * Math.log(1 + power / (TAIL * variance));
+
+/** Negative log likelihood of the residual that the template's last fit left on the bench. */
+export function costOfFit(
+  { core, tiling, power }: Workbench,
+  { noise, owned }: BeatView,
+  { spread }: Template,
+): number {
+  let total = 0;
+  for (let j = 0; j < core.length; j++) {
+    const m = core[j];
+    total += tiling.share[m] * owned[m] * cost(power[m], noise[m] + spread[m]);
+  }
+  return total;
+}
+
+/** The same for a beat of a shape not seen before, and for EMG alone. */
+export function costsWithoutTemplate(bench: Workbench, view: BeatView): { novel: number; absent: number } {
+  const { core, tiling, margin } = bench;
+  const { noise, owned, power } = view;
+  const costs = { novel: 0, absent: 0 };
+  for (let j = 0; j < core.length; j++) {
+    const m = core[j];
+    const weight = tiling.share[m] * owned[m];
+    const absent = cost(power[m], noise[m]);
+    const ecg = tiling.around(power, m) - margin[m] * noise[m];
+    const left = noise[m] + NOVELTY * ecg;
+    costs.absent += weight * absent;
+    costs.novel += weight * (ecg > 0 ? cost((power[m] * left) / (noise[m] + ecg), left) : absent);
+  }
+  return costs;
+}
+
+/** Aligns beats to templates by their correlation, with each band weighed by how little EMG it holds. */
+export class Aligner {
+  private readonly cross: Float64Array;
+  private readonly correlation: Float64Array;
+
+  constructor(private readonly bench: Workbench) {
+    this.cross = bench.tiling.newSpectrum();
+    this.correlation = new Float64Array(bench.tiling.size);
+  }
+
+  add({ spectrum, noise }: BeatView, template: Template): void {
+    const { cross } = this;
+    const { inCore, tiling } = this.bench;
+    const shape = template.spectrum;
+    for (const { first, end, firstBin, response } of tiling.bands) {
+      let power = 0;
+      let doubt = 0;
+      for (let m = first; m < end; m++) {
+        power += inCore[m] * template.power[m];
+        doubt += inCore[m] * template.power[m] * (noise[m] + template.spread[m]);
+      }
+      for (let b = 0, i = 2 * firstBin; power > 0 && b < response.length; b++, i += 2) {
+        const weight = (response[b] * response[b] * power) / doubt;
+        cross[i] += weight * (spectrum[i] * shape[i] + spectrum[i + 1] * shape[i + 1]);
+        cross[i + 1] += weight * (spectrum[i + 1] * shape[i] - spectrum[i] * shape[i + 1]);
+      }
+    }
+  }
+
+  /** The shift, in samples, that suits all pairs added since the last call. */
+  bestShift(): number {
+    const { tiling } = this.bench;
+    tiling.invert(this.cross, this.correlation);
+    this.cross.fill(0);
+    const at = (shift: number) => this.correlation[(shift + tiling.size) % tiling.size];
+    const reach = Math.round(SEARCH_SECONDS * tiling.rate);
+    let best = 0;
+    for (let shift = -reach; shift <= reach; shift++) if (at(shift) > at(best)) best = shift;
+    return best + peakOffset(at(best - 1), at(best), at(best + 1));
+  }
+}
