@@ -34,11 +34,13 @@ export interface RecordedChannel extends ChannelInfo {
 export interface Annotation {
   /** Seconds from the first sample. */
   time: number;
-  label: string;
+  label?: string;
   /** In seconds. */
   duration?: number;
   /** Text beside a WFDB symbol, such as the rhythm `(AFIB`. */
   note?: string;
+  /** The type and other properties of an event that bio-file-out recorded. */
+  details?: Record<string, unknown>;
 }
 
 /** Adjoining samples of some channels of one rate. */

@@ -4,6 +4,7 @@ import { type Frame, type SignalEvent, makeFrame, withData } from '../signal/fra
 import { LIMITS } from '../signal/limits';
 import type { Annotation, Contents, RecordedChannel, Run } from './contents';
 
+const MOST_WARNINGS = 12;
 const FRAME_SECONDS = 5;
 const VALUES_PER_FRAME = 2 ** 15;
 /** Keeps a time that was computed from an index on that index. */
@@ -62,12 +63,15 @@ export class Recording {
     this.duration = contents.duration;
     this.estimated = contents.estimated ?? false;
     this.annotations = contents.annotations.sort((a, b) => a.time - b.time);
-    this.warnings = [
+    const warnings = [
       ...contents.warnings,
       ...this.channels.flatMap(({ name, problem }) =>
         problem ? `Channel ${quote(name)} is left out: ${problem}.` : [],
       ),
     ];
+    this.warnings = [...new Set(warnings)];
+    const more = this.warnings.splice(MOST_WARNINGS).length;
+    if (more > 0) this.warnings.push(`${quote(name)} has ${more} more such faults.`);
   }
 
   /** The chosen channels, grouped by rate. */
@@ -159,8 +163,8 @@ export class Recording {
     return (end) => {
       const events: SignalEvent[] = [];
       for (; next < annotations.length && indexOf(annotations[next]) < end; next++) {
-        const { time: _time, ...details } = annotations[next];
-        events.push({ type: 'annotation', at: indexOf(annotations[next]), ...details });
+        const { time: _time, details, ...rest } = annotations[next];
+        events.push({ type: 'annotation', ...rest, ...details, at: indexOf(annotations[next]) });
       }
       return events;
     };

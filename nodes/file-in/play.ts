@@ -1,7 +1,12 @@
 import path from 'node:path';
-import type { Recording } from '../../lib/formats/open-recording';
+import type { Node, NodeAPI } from 'node-red';
+import { type Recording, openRecording } from '../../lib/formats/open-recording';
+import { readingSchema } from '../../lib/formats/options';
 import { type Frame, frameEnd, makeFrame } from '../../lib/signal/frame';
-import type { Cue, Playback } from '../shared/player';
+import { LIMITS } from '../../lib/signal/limits';
+import type { Message } from '../shared/definition';
+import type { Cue, Playback, Source } from '../shared/player';
+import { locate } from './locate';
 import type { Settings } from './settings';
 
 function shifted({ fs, start, channels, events }: Frame, samples: number): Frame {
@@ -10,25 +15,55 @@ function shifted({ fs, start, channels, events }: Frame, samples: number): Frame
 }
 
 /** A recording as one stream for each rate. A loop goes on counting samples, so that it is one unbroken stream. */
-export async function* cuesOf(recording: Recording, playback: Playback<Settings>): AsyncGenerator<Cue> {
+async function* cuesOf(recording: Recording, playback: Playback<Settings>): AsyncGenerator<Cue> {
   const { msg, frameSeconds } = playback;
   const { channel, topic } = playback.settings();
   const { duration } = recording;
   const name = topic || (typeof msg.topic === 'string' && msg.topic) || path.parse(recording.name).name;
   const severalRates = recording.streams(channel).length > 1;
   let { from } = playback;
+  let played = from;
   for (let lap = 0; ; lap++, from = 0) {
     // Decided when the first stream ends, so that all streams end on the same lap.
     let again: boolean | undefined;
     for await (const frame of recording.frames({ channel, from, frameSeconds })) {
       if (frame.last) again ??= playback.settings().loop;
+      const moved = shifted(frame, lap * Math.round(duration * frame.fs));
+      const afterGap = moved.start / frame.fs - played > LIMITS.filledGapSeconds;
+      played = frameEnd(moved) / frame.fs;
       yield {
         topic: severalRates ? `${name}/${Number(frame.fs.toPrecision(7))}Hz` : name,
-        frame: shifted(frame, lap * Math.round(duration * frame.fs)),
+        frame: moved,
+        afterGap,
         last: frame.last && !again,
         progress: Math.min(1, frameEnd(frame) / frame.fs / duration),
       };
     }
     if (!again) return;
   }
+}
+
+/** Opens the file afresh for each message that starts it; a seek goes on in the file as it was opened. */
+export function fileSource(node: Node, RED: NodeAPI): Source<Settings> {
+  let opened: { msg: Message; hints: string; recording: Recording } | undefined;
+  return async function* (playback) {
+    const { msg, signal } = playback;
+    const settings = playback.settings();
+    const hints = JSON.stringify(settings, Object.keys(readingSchema));
+    if (opened?.msg !== msg || opened.hints !== hints || playback.from === 0) {
+      opened = undefined;
+      const { source, ...upload } = locate(RED, settings, msg);
+      const onProgress = (share: number): void => {
+        signal.throwIfAborted();
+        playback.show(`reading ${Math.floor(100 * share)}%`);
+      };
+      const recording = await openRecording(source, { ...settings, ...upload, onProgress }).catch((error: unknown) => {
+        if (!signal.aborted) throw error;
+      });
+      if (!recording || signal.aborted) return;
+      for (const warning of recording.warnings) node.warn(warning);
+      opened = { msg, hints, recording };
+    }
+    yield* cuesOf(opened.recording, playback);
+  };
 }

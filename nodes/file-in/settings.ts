@@ -11,7 +11,7 @@ export const schema = {
     empty: 'a Buffer in msg.payload',
     fixed: true,
   }),
-  channel: allChannelsField,
+  channel: { ...allChannelsField, empty: 'all signals' },
   fs,
   speed: playerSchema.speed,
   loop: field.flag({ label: 'Loop', help: 'Play again and again, as one stream.', default: false, live: true }),

@@ -3,16 +3,19 @@ import { toNumber } from '../../signal/settings';
 import type { Bytes } from '../bytes';
 import { FILE_LIMITS } from '../contents';
 import { decodeBytes } from '../encoding';
+import { WRITER, channelOfEdf } from '../own-recordings';
 
 export interface EdfSignal {
-  label: string;
-  unit: string;
+  name: string;
+  unit?: string;
   /** Samples in each data record, and where in it they begin, in bytes. */
   count: number;
   offset: number;
   /** A physical value is `digital * scale + shift`. */
   scale: number;
   shift: number;
+  /** The digital value that marks a missing sample. */
+  missing: number;
   problem?: string;
   annotations: boolean;
 }
@@ -20,6 +23,8 @@ export interface EdfSignal {
 export interface EdfHeader {
   format: string;
   discontinuous: boolean;
+  /** bio-file-out wrote it. */
+  own: boolean;
   sampleBytes: 2 | 3;
   headerBytes: number;
   recordBytes: number;
@@ -35,6 +40,7 @@ const PART_BYTES = 256;
 /** Where each field of the signals begins, in bytes for each signal, and its width. */
 const FIELDS = {
   label: [0, 16],
+  transducer: [16, 80],
   unit: [96, 8],
   'physical minimum': [104, 8],
   'physical maximum': [112, 8],
@@ -78,6 +84,7 @@ export async function readHeader(file: Bytes): Promise<EdfHeader> {
   const stated = whole('number of records', textAt(fixed, 236, 8), -1, 99_999_999);
   const parts = await readWhole(PART_BYTES, PART_BYTES * count);
 
+  const own = textAt(fixed, 88, 80).includes(WRITER);
   let recordBytes = 0;
   const signals = Array.from({ length: count }, (_, s): EdfSignal => {
     const text = (field: keyof typeof FIELDS): string =>
@@ -87,7 +94,9 @@ export async function readHeader(file: Bytes): Promise<EdfHeader> {
     const offset = recordBytes;
     recordBytes += samples * sampleBytes;
     const annotations = /^[EB]DF Annotations$/i.test(label);
-    return { label, unit: text('unit'), count: samples, offset, annotations, ...calibration(text, samples) };
+    const channel = channelOfEdf(label, text('unit'), own ? text('transducer') : '');
+    const missing = own ? numberOf(text('digital minimum')) : NaN;
+    return { ...channel, missing, count: samples, offset, annotations, ...calibration(text, samples) };
   });
   if (signals.every(({ annotations, count }) => annotations || count === 0)) {
     throw new InputError(`${name} holds annotations only, and no signal`, 'Choose the file with the signals');
@@ -109,7 +118,18 @@ export async function readHeader(file: Bytes): Promise<EdfHeader> {
   const variant = /^[EB]DF\+([CD])/.exec(textAt(fixed, 192, 44))?.[1];
   const format = (sampleBytes === 3 ? 'BDF' : 'EDF') + (variant ? `+${variant}` : '');
   const discontinuous = variant === 'D';
-  return { format, discontinuous, sampleBytes, headerBytes, recordBytes, records, recordSeconds, signals, warnings };
+  return {
+    format,
+    discontinuous,
+    own,
+    sampleBytes,
+    headerBytes,
+    recordBytes,
+    records,
+    recordSeconds,
+    signals,
+    warnings,
+  };
 }
 
 function calibration(

@@ -2,6 +2,7 @@ import { quote } from '../../signal/errors';
 import type { Bytes } from '../bytes';
 import { type Contents, type Run, VALUES_PER_RUN, checkCount, checkRate } from '../contents';
 import type { Survey } from '../options';
+import { END_OF_RECORDING } from '../own-recordings';
 import { RowMap } from '../timing/row-map';
 import { readNotes } from './annotations';
 import { type EdfHeader, type EdfSignal, readHeader } from './header';
@@ -11,14 +12,16 @@ export async function readEdf(file: Bytes, survey: Survey): Promise<Contents> {
   const header = await readHeader(file);
   const { recordSeconds, records } = header;
   const signals = header.signals.filter(({ annotations }) => !annotations);
-  const channels = signals.map(({ label, unit, count, problem }) => {
+  const channels = signals.map(({ name, unit, count, problem }) => {
     // Rounded, so that 25 samples in 0.1 s are exactly 250 Hz.
     const fs = Number((count / recordSeconds).toPrecision(14));
-    return { name: label, unit, problem, fs: problem ? fs : checkRate(fs, `${quote(label)} in ${quote(file.name)}`) };
+    return { name, unit, problem, fs: problem ? fs : checkRate(fs, `${quote(name)} in ${quote(file.name)}`) };
   });
   const { annotations, jumps, estimated } = await readNotes(file, header, survey);
   const latest = jumps.at(-1) ?? { record: 0, time: 0 };
-  const duration = latest.time + (records - latest.record) * recordSeconds;
+  const ending = header.own ? annotations.findIndex(({ label }) => label === END_OF_RECORDING) : -1;
+  const padding = ending < 0 ? Infinity : annotations.splice(ending, 1)[0].time;
+  const duration = Math.min(padding, latest.time + (records - latest.record) * recordSeconds);
   checkCount(duration * Math.max(...channels.map(({ fs }) => fs)), 'samples', quote(file.name));
   return {
     format: header.format,
@@ -37,6 +40,7 @@ export async function readEdf(file: Bytes, survey: Survey): Promise<Contents> {
         chosen.map((c) => signals[c]),
         map,
         map.rowAt(from),
+        Math.min(records * count, Math.round(padding * fs)),
       );
     },
   };
@@ -48,11 +52,12 @@ async function* readSignals(
   signals: EdfSignal[],
   map: RowMap,
   from: number,
+  end: number,
 ): AsyncGenerator<Run> {
   const { headerBytes, recordBytes, sampleBytes, records } = header;
   const [{ count }] = signals;
   const recordsPerRun = Math.floor((VALUES_PER_RUN * sampleBytes) / recordBytes);
-  for (let row = from; row < records * count;) {
+  for (let row = from; row < end;) {
     const record = Math.floor(row / count);
     const position = headerBytes + record * recordBytes;
     const data: Float64Array[] = [];
@@ -75,7 +80,10 @@ async function* readSignals(
         decode(bytes, 0, sampleBytes, signal, data[data.length - 1], 0, length);
       }
     }
-    yield* map.runs(row, data);
+    yield* map.runs(
+      row,
+      data.map((samples) => samples.subarray(0, end - row)),
+    );
     row += data[0].length;
   }
 }
@@ -84,7 +92,7 @@ function decode(
   bytes: Buffer,
   at: number,
   width: number,
-  { scale, shift }: EdfSignal,
+  { scale, shift, missing }: EdfSignal,
   target: Float64Array,
   first: number,
   count: number,
@@ -92,6 +100,6 @@ function decode(
   for (let i = first; i < first + count; i++, at += width) {
     const low = bytes[at] | (bytes[at + 1] << 8);
     const digital = width === 2 ? (low << 16) >> 16 : low | ((bytes[at + 2] << 24) >> 8);
-    target[i] = digital * scale + shift;
+    target[i] = digital === missing ? NaN : digital * scale + shift;
   }
 }

@@ -2,13 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, quote } from '../../signal/errors';
 import { FILE_LIMITS, QUICK_BYTES, checkCount } from '../contents';
 import type { ReaderOptions } from '../options';
-import { type RateEvidence, decideRate } from '../timing/rate';
+import { type RateEvidence, type StatedRate, decideRate } from '../timing/rate';
 import { Cells, type Dialect, isComment } from './cells';
 import { type Line, findDialect } from './dialect';
 import { type Layout, findLayouts } from './layout';
 import { BEGINNING, type LineSource, type Position, lineNumber, positionIn } from './lines';
 import { findHeadings } from './names';
 import { numberIn } from './numbers';
+import { OWN_DIALECT, ownHeader } from './own';
 import { keyAndValues } from './preamble';
 import { statedRates } from './stated-rate';
 import { type Surveyed, TableSurvey } from './survey';
@@ -75,6 +76,7 @@ function joinQuoted(lines: Line[]): string[] {
 
 class BlockReader {
   private dialect?: Dialect;
+  private latestRate?: number;
   /** Lines that a later header may begin with. */
   private readonly openings = new Set<string>();
 
@@ -86,6 +88,8 @@ class BlockReader {
 
   async readAll(): Promise<{ blocks: Block[]; dialect: Dialect }> {
     const { subject, source } = this.file;
+    const own = await this.readOwn();
+    if (own) return { blocks: [own], dialect: OWN_DIALECT };
     const blocks: Block[] = [];
     for (let from: Position | undefined = BEGINNING; from;) {
       const block: Block | undefined = await this.read(from);
@@ -113,12 +117,11 @@ class BlockReader {
   }
 
   private async read(from: Position): Promise<Block | undefined> {
-    const { file, options, warnings } = this;
-    const { subject, source } = file;
+    const { file, warnings } = this;
     const { head, dialect, table } = await this.findStart(from);
     if (!table || table.first > MOST_PREAMBLE_LINES || table.first >= head.length) return undefined;
     this.dialect = dialect;
-    checkCount(table.columns.length, 'channels', subject);
+    checkCount(table.columns.length, 'channels', file.subject);
     await nextTurn();
     const preamble = head.slice(0, table.first);
     const texts = joinQuoted(preamble);
@@ -136,28 +139,9 @@ class BlockReader {
     await nextTurn();
 
     const parts: Part[] = [];
-    for (const layout of findLayouts(table.columns, headings, table.ragged, subject, warnings)) {
-      if (options.timeUnit === 'none') layout.clock = undefined;
-      const surveyed = await new TableSurvey({
-        ...{ source, subject, dialect, layout, warnings },
-        start: head[table.first].position,
-        beginsHeader: (line) => this.beginsHeader(line, layout, dialect),
-        proceed: (share) => {
-          options.onProgress?.(share);
-          return !options.quick || share * file.size < QUICK_BYTES;
-        },
-      }).run();
-      const { clock } = layout;
-      const title = clock && `Column ${clock.name ? quote(clock.name) : clock.column + 1} of ${subject}`;
-      if (title && !surveyed.timing && surveyed.rows > 1) {
-        const fault = `${title} holds times that do not advance`;
-        if (stated.length === 0 && !options.fs) throw new InputError(fault, 'Sort the rows by time, or set Rate (fs)');
-        warnings.push(`${fault}; the rows are played in the file's order.`);
-      }
-      const column =
-        clock && title && surveyed.timing ? { ...clock, timing: surveyed.timing, subject: title } : undefined;
-      const evidence = { subject, stated, column, place: source.place };
-      parts.push({ ...surveyed, layout, evidence, fs: this.rateOf(evidence) });
+    for (const layout of findLayouts(table.columns, headings, table.ragged, file.subject, warnings)) {
+      const part = await this.survey(layout, dialect, head[table.first].position, stated);
+      parts.push({ ...part, fs: this.rateOf(part.evidence) });
     }
     const serialDay = texts
       .map((text) => keyAndValues(text, dialect.separator))
@@ -165,7 +149,50 @@ class BlockReader {
     return { place: head[0].place(), parts, began: numberIn(serialDay?.values[0] ?? '') * DAY || undefined };
   }
 
-  private latestRate?: number;
+  private async readOwn(): Promise<Block | undefined> {
+    const head = await readHead(this.file.source, BEGINNING, HEAD_CHUNKS[0]);
+    const own = ownHeader(head);
+    if (!own) return undefined;
+    const { layout, fs, first } = own;
+    const [place, { position }] = [head[0].place(), head[first - 1]];
+    const part = await this.survey(layout, OWN_DIALECT, { ...position, skip: position.skip + 1 }, [{ fs, place }]);
+    return { place, parts: [{ ...part, fs }] };
+  }
+
+  private async survey(
+    layout: Layout,
+    dialect: Dialect,
+    start: Position,
+    stated: StatedRate[],
+  ): Promise<Omit<Part, 'fs'>> {
+    const { file, options, warnings } = this;
+    const { subject, source } = file;
+    if (options.timeUnit === 'none') layout.clock &&= { ...layout.clock, ignored: true };
+    const surveyed = await new TableSurvey({
+      source,
+      subject,
+      dialect,
+      layout,
+      warnings,
+      start,
+      beginsHeader: (line) => this.beginsHeader(line, layout, dialect),
+      proceed: (share) => {
+        options.onProgress?.(share);
+        return !options.quick || share * file.size < QUICK_BYTES;
+      },
+    }).run();
+    const { clock } = layout;
+    const evidence: RateEvidence = { subject, stated, place: source.place };
+    if (clock && !clock.ignored) {
+      const title = `Column ${clock.name ? quote(clock.name) : clock.column + 1} of ${subject}`;
+      const fault = `${title} holds times that do not advance`;
+      if (surveyed.timing) evidence.column = { ...clock, timing: surveyed.timing, subject: title };
+      else if (stated.length === 0 && !options.fs)
+        throw new InputError(fault, 'Sort the rows by time, or set Rate (fs)');
+      else if (surveyed.rows > 1) warnings.push(`${fault}; the rows are played in the file's order.`);
+    }
+    return { ...surveyed, layout, evidence };
+  }
 
   /** A later block that only repeats the names keeps the rate of the one before. */
   private rateOf(evidence: RateEvidence): number {

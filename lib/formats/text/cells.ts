@@ -7,6 +7,8 @@ export type Separator = '\t' | ';' | '|' | ',' | ' ';
 export interface Dialect {
   separator: Separator;
   decimal: DecimalMark;
+  /** As RFC 4180 has it: only double quotes quote, and every whole line has its line end. */
+  strict?: boolean;
 }
 
 export type CellKind = 'number' | 'missing' | 'stamp' | 'empty' | 'text';
@@ -41,7 +43,8 @@ export class Cells {
       while (at < length && isBlank(line.charCodeAt(at)) && (spaced || line.charCodeAt(at) !== separator)) at++;
       if (spaced && at === length) break;
       const opening = at < length ? line.charCodeAt(at) : 0;
-      const closing = opening === QUOTE || opening === APOSTROPHE ? this.closingQuote(line, at) : -1;
+      const closing =
+        opening === QUOTE || (opening === APOSTROPHE && !this.dialect.strict) ? this.closingQuote(line, at) : -1;
       let start = at;
       if (closing >= 0) at = closing;
       for (; at < length; at++) {

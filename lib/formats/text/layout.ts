@@ -21,6 +21,8 @@ export interface Clock extends TimeColumn {
   name: string;
   /** Its cells are dates or clock times. */
   stamps?: boolean;
+  /** The user does not trust it. */
+  ignored?: boolean;
 }
 
 /** What each column of a table is for. The signals of a layout share one clock. */

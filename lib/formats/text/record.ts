@@ -9,6 +9,7 @@ import { type Block, type Part, readBlocks } from './blocks';
 import type { Dialect } from './cells';
 import { NAMED_SEPARATORS } from './dialect';
 import { type LineSource, linesOf } from './lines';
+import { OWN_DIALECT, ownEvents } from './own';
 import { RowReader, takesPlace } from './rows';
 import { readSideways } from './sideways';
 
@@ -33,7 +34,7 @@ export async function readText(file: Bytes, sniffed: Encoding, options: ReaderOp
   );
 
   const channels: RecordedChannel[] = [];
-  const annotations: Annotation[] = [];
+  const annotations: Annotation[] = dialect === OWN_DIALECT ? await ownEvents(file, blocks[0].parts[0].fs) : [];
   const placed: Placed[] = [];
   let [start, end] = [0, 0];
   for (const [b, block] of blocks.entries()) {

@@ -90,7 +90,7 @@ export class TableSurvey {
     const { lines } = chunk;
     const { clock, notes, width } = job.layout;
     const firstLine = lineNumber(chunk.at);
-    const count = chunk.unterminated && this.endsCut(lines) ? lines.length - 1 : lines.length;
+    const count = chunk.unterminated && (job.dialect.strict || this.endsCut(lines)) ? lines.length - 1 : lines.length;
     let unseen = this.hasNumbers.includes(false);
     for (let i = 0; i < count; i++) {
       const kind = reader.read(lines[i]);
@@ -103,7 +103,7 @@ export class TableSurvey {
         if (!takesPlace(kind)) continue;
       }
       if (this.blanksWaiting > 0) this.noteBlanks(firstLine + i);
-      if (clock) this.timeline.push(reader.time, firstLine + i, reader.period);
+      if (clock && !clock.ignored) this.timeline.push(reader.time, firstLine + i, reader.period);
       if (unseen) unseen = this.noteNumbers();
       if (notes.length > 0 || reader.cells.count > width) this.takeNotes();
       this.row++;

@@ -8,6 +8,8 @@ import { readAnnotations } from './annotations';
 import { type Header, type SignalSpec, readHeader } from './header';
 import { type Segment, SegmentReader, openSegment } from './segment';
 
+const NO_UNIT = 'NU';
+
 /** A segment, with its signals in the order of the record's channels. */
 interface Part {
   signals: (Segment['signals'][number] | undefined)[];
@@ -28,7 +30,11 @@ export async function readWfdb(file: Bytes, options: ReaderOptions): Promise<Con
     : { signals: header.signals, parts: [await openSegment(header, warnings)] };
   return {
     format: 'WFDB',
-    channels: signals.map(({ name, unit, perFrame }) => ({ name, unit, fs: header.fs * perFrame })),
+    channels: signals.map(({ name, unit, perFrame }) => ({
+      name,
+      unit: unit === NO_UNIT ? undefined : unit,
+      fs: header.fs * perFrame,
+    })),
     duration: parts.reduce((total, { length }) => total + length, 0) / header.fs,
     annotations: await readAnnotations(file, options.annotator, header.fs, warnings),
     warnings,

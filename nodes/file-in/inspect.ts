@@ -1,0 +1,87 @@
+import type { NodeAPI } from 'node-red';
+import { type Recording, openRecording } from '../../lib/formats/open-recording';
+import { messageOf } from '../../lib/signal/errors';
+import { LIMITS } from '../../lib/signal/limits';
+import { readSettings } from '../../lib/signal/settings';
+import { EDITOR_ROUTES } from '../shared/description';
+import { INSPECT_ROUTE, type InspectedChannel, type Inspection } from './inspection';
+import { resolvePath } from './locate';
+import { schema } from './settings';
+
+const PREVIEW_SECONDS = 5;
+const MOST_PREVIEW_SAMPLES = 50_000;
+const PREVIEW_SLICES = 220;
+
+async function addPreviews(recording: Recording, channels: InspectedChannel[], seconds: number): Promise<void> {
+  const readable = [...channels.keys()].filter((c) => !channels[c].problem).slice(0, LIMITS.channels);
+  if (readable.length === 0) return;
+  const byName = new Map(channels.map((channel) => [channel.name, channel]));
+  for await (const { fs, start, channels: read } of recording.frames({
+    channel: readable.map((c) => `#${c + 1}`).join(),
+    seconds,
+  })) {
+    for (const { name, data } of read) {
+      const channel = byName.get(name);
+      if (!channel) continue;
+      const slices = Math.min(PREVIEW_SLICES, Math.ceil(seconds * fs));
+      const preview = (channel.preview ??= new Array<null>(slices).fill(null));
+      for (const [i, value] of data.entries()) {
+        if (!Number.isFinite(value)) continue;
+        const range = (preview[Math.min(slices - 1, Math.floor(((start + i + 0.5) / fs / seconds) * slices))] ??= [
+          value,
+          value,
+        ]);
+        range[0] = Math.min(range[0], value);
+        range[1] = Math.max(range[1], value);
+      }
+    }
+  }
+}
+
+function choice(recording: Recording, channel: string): Pick<Inspection, 'chosen' | 'problem'> {
+  try {
+    return { chosen: recording.streams(channel).flatMap(({ channels }) => channels) };
+  } catch (error) {
+    return { chosen: [], problem: messageOf(error) };
+  }
+}
+
+async function inspect(RED: NodeAPI, raw: object, signal: AbortSignal): Promise<Inspection> {
+  const settings = readSettings(schema, raw);
+  const onProgress = (): void => signal.throwIfAborted();
+  const recording = await openRecording(resolvePath(RED, settings.path), { ...settings, quick: true, onProgress });
+  const { format, duration, estimated, warnings, annotations } = recording;
+  const channels: InspectedChannel[] = recording.channels.map((channel) => ({ ...channel }));
+  const previewSeconds = Math.min(
+    PREVIEW_SECONDS,
+    duration,
+    MOST_PREVIEW_SAMPLES / Math.max(...channels.map(({ fs }) => fs)),
+  );
+  await addPreviews(recording, channels, previewSeconds);
+  const chosen = choice(recording, settings.channel);
+  return {
+    format,
+    duration,
+    estimated,
+    warnings,
+    annotations: annotations.length,
+    channels,
+    previewSeconds,
+    ...chosen,
+  };
+}
+
+/** It shows the content of files, so it is for those who could read them anyway by deploying a flow. */
+export function serveInspection(RED: NodeAPI): void {
+  RED.httpAdmin.post(
+    `/${EDITOR_ROUTES}/${INSPECT_ROUTE}`,
+    RED.auth.needsPermission('flows.write'),
+    (request, response) => {
+      const left = new AbortController();
+      response.on('close', () => left.abort());
+      void inspect(RED, request.body as object, left.signal)
+        .catch((error: unknown) => ({ error: messageOf(error) }))
+        .then((reply) => response.json(reply));
+    },
+  );
+}
