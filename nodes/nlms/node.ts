@@ -1,4 +1,4 @@
-import { nlms } from '../../lib/denoise/nlms/nlms';
+import { nlms } from '../../lib/denoise/nlms';
 import { processingNode } from '../shared/processing';
 
 export default processingNode(

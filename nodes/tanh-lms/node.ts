@@ -1,4 +1,4 @@
-import { tanhLms } from '../../lib/denoise/tanh-lms/tanh-lms';
+import { tanhLms } from '../../lib/denoise/tanh-lms';
 import { processingNode } from '../shared/processing';
 
 export default processingNode(tanhLms, {

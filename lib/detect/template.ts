@@ -1,0 +1,99 @@
+// Templates of one cycle: given in a message, or learnt from cycles of the signal.
+import { withoutTrend } from '../dsp/correlation';
+import { PolyphaseBank } from '../dsp/resampler';
+import { dot, median, sum, variance } from '../dsp/statistics';
+import { InputError, quote } from '../signal/errors';
+import type { Channel } from '../signal/frame';
+import { readPayload } from '../signal/payload';
+import type { Command } from '../signal/processor';
+import type { SampleQueue } from '../signal/sample-queue';
+
+export const TEMPLATE_SAMPLES = { min: 4, max: 2 ** 14 };
+const WIDEST_RATE_RATIO = 100;
+/** A cycle joins the template if it resembles the typical one this much, relative to what is usual. */
+const KINSHIP = 0.85;
+
+export interface Template {
+  data: Float64Array;
+  /** Index of the trigger, such as the R peak. */
+  anchor: number;
+}
+
+/** Index of the sample furthest from the baseline. */
+export function mainDeflection(x: Float64Array): number {
+  const level = withoutTrend(x);
+  const baseline = median(level);
+  return level.reduce(
+    (best, value, i) => (Math.abs(value - baseline) > Math.abs(level[best] - baseline) ? i : best),
+    0,
+  );
+}
+
+export function checkTemplateLength(samples: number): void {
+  const { min, max } = TEMPLATE_SAMPLES;
+  if (samples >= min && samples <= max) return;
+  throw new InputError(`The template spans ${samples} samples`, `It must span ${min} to ${max}`);
+}
+
+/**
+ * The template of a `template` command, for the channel `name` of a stream at `fs`. The command's `template` is a frame,
+ * or bare samples at the stream's rate; its `offset` is the time of the trigger, by default that of the main deflection.
+ */
+export function readTemplate({ template, offset }: Command, fs?: number, name?: string): Template {
+  const frame = readPayload(template, fs ?? 1);
+  const channel: Channel = frame.channels.find((other) => other.name === name) ?? frame.channels[0];
+  checkTemplateLength(channel.data.length);
+  if (!(variance(channel.data) > 0)) {
+    throw new InputError('The template is flat or has missing samples', 'Send one whole cycle of the signal');
+  }
+  const data = fs === undefined || fs === frame.fs ? channel.data : atRate(channel.data, frame.fs, fs);
+  if (offset === undefined) return { data, anchor: mainDeflection(data) };
+  if (typeof offset !== 'number' || !(offset >= 0 && offset * frame.fs <= channel.data.length)) {
+    throw new InputError(`The template's offset is ${quote(offset)}`, 'Give a time within it, in seconds');
+  }
+  return { data, anchor: Math.min(data.length - 1, Math.round(offset * (fs ?? frame.fs))) };
+}
+
+function atRate(x: Float64Array, from: number, to: number): Float64Array {
+  const length = Math.round((x.length * to) / from);
+  checkTemplateLength(length);
+  if (from > WIDEST_RATE_RATIO * to) {
+    throw new InputError(`The template's rate is ${from} Hz`, `Send one nearer to the stream's ${to} Hz`);
+  }
+  const bank = new PolyphaseBank(from, to);
+  const margin = bank.reach + 1;
+  const padded = new Float64Array(x.length + 2 * margin).fill(x[0]).fill(x[x.length - 1], margin);
+  padded.set(x, margin);
+  return new Float64Array(length).map((_, i) => bank.valueAt(padded, margin + i * bank.step));
+}
+
+/** A copy of `length` samples from index `from`, or undefined if one of them is not held or missing. */
+export function wholeStretch(queue: SampleQueue, from: number, length: number): Float64Array | undefined {
+  if (from < queue.start || from + length > queue.end) return undefined;
+  const stretch = queue.view(from, from + length);
+  return Number.isNaN(sum(stretch)) ? undefined : stretch.slice();
+}
+
+export interface TypicalCycle {
+  /** The cycle that is most like the others. */
+  single: Float64Array;
+  /** The mean of the cycles that are like it. */
+  mean: Float64Array;
+  /** Its median correlation with the others: near 1 in a quiet recording. */
+  agreement: number;
+}
+
+/** Takes at least two cycles of one length. */
+export function typicalCycle(cycles: Float64Array[]): TypicalCycle {
+  const shapes = cycles.map(withoutTrend);
+  const norms = shapes.map((shape) => Math.sqrt(dot(shape, shape)));
+  const likeness = shapes.map((a, j) => shapes.map((b, k) => dot(a, b) / (norms[j] * norms[k]) || 0));
+  const totals = likeness.map(sum);
+  const best = totals.indexOf(Math.max(...totals));
+  const others = likeness[best].filter((_, k) => k !== best);
+  const closest = others.toSorted((a, b) => b - a).slice(0, Math.ceil(others.length / 2));
+  const kin = cycles.filter((_, k) => k === best || likeness[best][k] >= KINSHIP * median(closest));
+  const mean = new Float64Array(cycles[0].length);
+  for (const cycle of kin) for (let i = 0; i < mean.length; i++) mean[i] += cycle[i] / kin.length;
+  return { single: cycles[best], mean, agreement: median(others) };
+}

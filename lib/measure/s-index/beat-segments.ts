@@ -1,0 +1,176 @@
+import { BeatDetector } from '../../detect/beats/detector';
+import { TEMPLATE_SAMPLES, type Template, readTemplate, wholeStretch } from '../../detect/template';
+import { matchTemplate } from '../../dsp/correlation';
+import { variance } from '../../dsp/statistics';
+import { InputError } from '../../signal/errors';
+import { type Frame, frameEnd } from '../../signal/frame';
+import { GapBridge } from '../../signal/gap-bridge';
+import type { Command } from '../../signal/processor';
+import { BEATS_TO_LEARN_FROM, LearntTemplate } from './learnt-template';
+import { History, type Lane, type Segments, type Tally } from './segments';
+import type { Settings } from './settings';
+
+/** How far a beat may be moved to meet its template. */
+const SLACK_SECONDS = 0.05;
+/** No heart beats faster; closer events are left out. */
+const LEAST_INTERVAL_SECONDS = 0.1;
+
+/** One lane's beat, with the slack on both sides. */
+interface Cut {
+  lane: Lane;
+  at: number;
+  wide: Float64Array;
+}
+
+/** Compares the stretch around each heartbeat with the reference or with a template. */
+export class BeatSegments implements Segments {
+  private readonly half: number;
+  private readonly slack: number;
+  private readonly given = new Map<Lane, Template>();
+  private readonly learnt = new Map<Lane, LearntTemplate>();
+  private history: History;
+  private detector?: BeatDetector;
+  private bridge = new GapBridge();
+  /** Beats whose samples are not all here yet, and beats that wait for the first template. */
+  private readonly beats: number[] = [];
+  private waiting: Cut[] = [];
+  private lastBeat = -Infinity;
+  private end: number;
+
+  constructor(
+    private readonly lanes: Lane[],
+    private readonly settings: Settings,
+    private readonly fs: number,
+    private origin: number,
+    private readonly tally: Tally,
+  ) {
+    this.half = Math.round((settings.span * fs) / 2);
+    this.slack = lanes[0].reference === undefined ? Math.round(SLACK_SECONDS * fs) : 0;
+    if (2 * this.half < TEMPLATE_SAMPLES.min || 2 * this.half > TEMPLATE_SAMPLES.max) {
+      throw new InputError(`A beat would span ${2 * this.half} samples`, 'Change the rate with bio-resample');
+    }
+    this.history = new History(lanes, (this.end = origin));
+    if (settings.beats === 'detect') this.detector = new BeatDetector(fs);
+    this.relearn();
+  }
+
+  get settled(): number {
+    return Math.min(this.waiting[0]?.at ?? Infinity, this.unseen);
+  }
+
+  /** No beat that is still to be cut lies before this index. */
+  private get unseen(): number {
+    return Math.min(this.beats[0] ?? Infinity, this.detector ? this.origin + this.detector.settled : this.end);
+  }
+
+  push(frame: Frame): void {
+    const { detector } = this;
+    const { signal, reference = signal } = this.lanes[0];
+    this.history.push(frame);
+    this.end = frameEnd(frame);
+    if (detector) this.noteDetected(detector.push(this.bridge.push(frame.channels[reference].data)));
+    else this.note((frame.events ?? []).flatMap(({ type, at }) => (type === 'beat' && at <= this.end ? at : [])));
+    this.cutBeats(this.end - this.half - this.slack);
+    this.history.dropBefore(Math.floor(this.unseen) - this.half - this.slack - 1);
+  }
+
+  drain(resumeAt?: number): void {
+    if (this.detector) this.noteDetected(this.detector.flush());
+    this.cutBeats(Infinity);
+    this.concludeLearning();
+    if (resumeAt === undefined) return;
+    this.history = new History(this.lanes, (this.origin = this.end = resumeAt));
+    this.bridge = new GapBridge();
+    this.detector &&= new BeatDetector(this.fs);
+  }
+
+  command(command: Command): void {
+    if (command.command === 'relearn') return this.relearn();
+    const templates = this.lanes.map(({ name }) => this.trimmed(readTemplate(command, this.fs, name)));
+    this.lanes.forEach((lane, k) => this.given.set(lane, templates[k]));
+    this.scoreWaiting();
+  }
+
+  private relearn(): void {
+    this.concludeLearning();
+    this.given.clear();
+    for (const lane of this.lanes)
+      this.learnt.set(lane, new LearntTemplate(this.half, this.settings.method !== 'default'));
+  }
+
+  /** The part of a template that lies within a beat's span. */
+  private trimmed({ data, anchor }: Template): Template {
+    const first = Math.max(0, anchor - this.half);
+    return { data: data.subarray(first, anchor + this.half), anchor: anchor - first };
+  }
+
+  private noteDetected(beats: { at: number }[]): void {
+    this.note(beats.map(({ at }) => this.origin + at));
+  }
+
+  private note(beats: number[]): void {
+    for (const at of beats.map(Math.round).sort((a, b) => a - b)) {
+      if (at >= this.lastBeat + LEAST_INTERVAL_SECONDS * this.fs) this.beats.push((this.lastBeat = at));
+    }
+  }
+
+  private cutBeats(upTo: number): void {
+    const { beats, history, half, slack } = this;
+    while (beats.length > 0 && beats[0] <= upTo) {
+      const at = beats.shift() as number;
+      for (const lane of this.lanes) {
+        const wide = wholeStretch(history.of(lane.signal), at - half - slack, 2 * (half + slack));
+        if (!wide) continue;
+        if (lane.reference === undefined) this.learnFrom({ lane, at, wide });
+        else {
+          const reference = wholeStretch(history.of(lane.reference), at - half, 2 * half);
+          if (reference && variance(reference) > 0) this.tally(lane, at, lane.scorer.score(wide, reference), 1);
+        }
+      }
+      // A lane that is mostly missing must not hold the others up for good.
+      if (this.waiting.length > 2 * BEATS_TO_LEARN_FROM * this.lanes.length) this.concludeLearning();
+      else if (this.lanes.every((lane) => this.templateOf(lane))) this.scoreWaiting();
+    }
+  }
+
+  private learnFrom(cut: Cut): void {
+    const learnt = this.learnt.get(cut.lane);
+    if (learnt && !learnt.final && this.given.size === 0) {
+      learnt.add(cut.wide.subarray(this.slack, cut.wide.length - this.slack));
+    }
+    this.waiting.push(cut);
+  }
+
+  private templateOf(lane: Lane): Template | undefined {
+    return this.given.get(lane) ?? this.learnt.get(lane)?.template;
+  }
+
+  private concludeLearning(): void {
+    for (const learnt of this.learnt.values()) if (!learnt.template) learnt.conclude();
+    this.scoreWaiting();
+  }
+
+  private scoreWaiting(): void {
+    for (const { lane, at, wide } of this.waiting) {
+      const template = this.templateOf(lane);
+      if (!template) continue;
+      const score = lane.scorer.score(this.aligned(wide, template), template.data);
+      this.tally(lane, at, score, 1);
+      lane.source = this.given.size > 0 ? 'message' : this.learnt.get(lane)?.final ? 'learnt' : 'provisional';
+    }
+    this.waiting = [];
+  }
+
+  /** The paper cuts at the detected beat; a template from elsewhere may mark another point of it, so that is sought. */
+  private aligned(wide: Float64Array, { data, anchor }: Template): Float64Array {
+    const { half, slack } = this;
+    const around = wide.subarray(half - anchor, half - anchor + data.length + 2 * slack);
+    let shift = slack;
+    if (this.settings.method === 'default' || this.given.size > 0) {
+      const { projections } = matchTemplate(around, data, true);
+      for (let k = 0; k < projections.length; k++)
+        if (Math.abs(projections[k]) > Math.abs(projections[shift])) shift = k;
+    }
+    return around.subarray(shift, shift + data.length);
+  }
+}
