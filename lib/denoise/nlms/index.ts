@@ -13,7 +13,10 @@ import { WeightedCanceller } from './weighted-canceller';
 /** The default method takes a step, and port 2 gets a sample, once an interval. */
 const INTERVAL_SECONDS = 0.2;
 const LEAST_INTERVAL = 16;
-const MOST_PRODUCTS_A_SECOND = 8e6;
+const SLICE_SECONDS = 5;
+/** The work of one push is bounded by these two. */
+const LONGEST_SLICE = 2 ** 14;
+const MOST_PRODUCTS = 2.5e7;
 
 const METHODS = {
   default: { Canceller: WeightedCanceller, products: (size: number) => size * (3 + size / 4) },
@@ -28,7 +31,8 @@ function layoutOf({ method, taps, tail, emphasis }: Settings, { fs, signals, ref
   }
   const tailSeconds = method === 'default' ? tail : 0;
   const size = references.length * (taps + Number(tailSeconds > 0));
-  if (size >= LIMITS.channels || METHODS[method].products(size) * fs > MOST_PRODUCTS_A_SECOND) {
+  const products = METHODS[method].products(size) * Math.min(SLICE_SECONDS * fs, LONGEST_SLICE);
+  if (size >= LIMITS.channels || products > MOST_PRODUCTS) {
     throw new InputError(
       `${size} weights at ${fs} Hz are too many for this method`,
       'Use fewer taps or references, or lower the rate with bio-resample',
@@ -139,6 +143,7 @@ class NlmsStage implements Stage<Settings> {
 export const nlms = aligned({
   schema,
   joint: true,
+  sliceSeconds: SLICE_SECONDS,
   commands: ['freeze', 'adapt', 'unfreeze', 'reset'],
   create: (settings, context) => new NlmsStage(settings, context),
 });

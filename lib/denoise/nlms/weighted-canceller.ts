@@ -8,6 +8,7 @@ const STRETCH_SECONDS = 0.022;
 const LEAST_STRETCH_ROWS = 4;
 /** The error's variance counts as at least this share of the signal's, so that a perfect fit has finite trust. */
 const LEAST_VARIANCE = 1e-6;
+const TILE = 4;
 
 /**
  * The default canceller. It departs from NLMS in three ways:
@@ -24,9 +25,14 @@ export class WeightedCanceller implements Canceller {
   private readonly slowStep: number;
   private readonly emphasised: Float64Array;
   private readonly present: Uint8Array;
-  /** For every second sample of the interval: neighbours say much the same, and this halves the work. */
-  private readonly errors: Float64Array;
+  /**
+   * The inputs and the error, side by side, for every second sample of the interval: neighbours say much the same,
+   * and this halves the work.
+   */
+  private readonly rows: Float64Array;
   private readonly trusts: Float64Array;
+  private readonly width: number;
+  private readonly sums: Float64Array;
   private slow = NaN;
   private lastVariance = 0;
   private phase = 0;
@@ -44,8 +50,10 @@ export class WeightedCanceller implements Canceller {
     this.slowStep = poleStep(emphasis, fs);
     this.emphasised = new Float64Array(interval);
     this.present = new Uint8Array(interval).fill(1);
-    this.errors = new Float64Array(interval >> 1);
+    this.width = TILE * Math.ceil((size + 1) / TILE);
+    this.rows = new Float64Array((interval >> 1) * this.width);
     this.trusts = new Float64Array(interval >> 1);
+    this.sums = new Float64Array(this.width * this.width);
   }
 
   estimate(signal: Samples, from: number, at: number, count: number, noise: Float64Array): void {
@@ -53,15 +61,25 @@ export class WeightedCanceller implements Canceller {
     const { plain, offsets, layout } = this.references;
     const fade = 1 / layout.interval;
     this.emphasise(signal, from, at, count);
-    for (let i = at; i < at + count; i++) {
-      let before = 0;
-      let after = 0;
-      for (let j = 0; j < weights.length; j++) {
-        const input = plain[offsets[j] + i];
-        before += earlier[j] * input;
-        after += weights[j] * input;
+    // Three inputs a pass: a loop over so few weights for each sample would cost more than its products.
+    noise.fill(0, at, at + count);
+    for (let j = 0; j < weights.length; j += 3) {
+      const k = Math.min(j + 1, weights.length - 1);
+      const l = Math.min(j + 2, weights.length - 1);
+      const second = k - j;
+      const third = l - k;
+      const p = offsets[j];
+      const q = offsets[k];
+      const r = offsets[l];
+      const a = earlier[j];
+      const b = second * earlier[k];
+      const c = third * earlier[l];
+      const da = fade * (weights[j] - a);
+      const db = fade * (second * weights[k] - b);
+      const dc = fade * (third * weights[l] - c);
+      for (let i = at, end = at + count; i < end; i++) {
+        noise[i] += (a + da * i) * plain[p + i] + (b + db * i) * plain[q + i] + (c + dc * i) * plain[r + i];
       }
-      noise[i] = before + (after - before) * fade * i;
     }
   }
 
@@ -100,57 +118,91 @@ export class WeightedCanceller implements Canceller {
     if (missing) for (let i = 0; i < count; i++) this.present[at + i] = 1 - missing[from + i];
   }
 
-  /** Fills `errors` and `trusts`. False if the interval holds nothing to learn from. */
+  /** Fills `rows` and `trusts`. False if the interval holds nothing to learn from. */
   private weighErrors(): boolean {
-    const { errors, trusts, emphasised: signal, present, phase, evidence } = this;
+    const { rows, width, emphasised: signal, present, phase, evidence } = this;
     const { emphasised, offsets, usable, layout } = this.references;
     const { weights } = this.path;
-    const rows = errors.length;
-    const stretches = Math.max(1, Math.floor(rows / Math.max(LEAST_STRETCH_ROWS, (STRETCH_SECONDS * layout.fs) / 2)));
-    evidence.trust = evidence.squaredError = 0;
-    for (let stretch = 1, first = 0; stretch <= stretches; stretch++) {
-      const end = Math.floor((stretch * rows) / stretches);
+    const size = weights.length;
+    const count = layout.interval >> 1;
+    const stretches = Math.max(1, Math.floor(count / Math.max(LEAST_STRETCH_ROWS, (STRETCH_SECONDS * layout.fs) / 2)));
+    let { lastVariance } = this;
+    let total = 0;
+    for (let stretch = 1, first = 0, end = 0; stretch <= stretches; stretch++, first = end) {
+      end = ((stretch * count) / stretches) | 0;
       let errorEnergy = 0;
       let signalEnergy = 0;
       let used = 0;
-      for (let row = first, i = 2 * first + phase; row < end; row++, i += 2) {
+      for (let row = first * width, i = 2 * first + phase; row < end * width; row += width, i += 2) {
+        if ((usable[i] & present[i]) === 0) {
+          rows.fill(0, row, row + width);
+          continue;
+        }
         let error = signal[i];
-        for (let j = 0; j < weights.length; j++) error -= weights[j] * emphasised[offsets[j] + i];
-        const counts = usable[i] & present[i];
-        errors[row] = error;
-        trusts[row] = counts;
-        used += counts;
-        errorEnergy += counts * error * error;
-        signalEnergy += counts * signal[i] * signal[i];
+        for (let j = 0; j < size; j++) error -= weights[j] * (rows[row + j] = emphasised[offsets[j] + i]);
+        rows[row + size] = error;
+        used++;
+        errorEnergy += error * error;
+        signalEnergy += signal[i] * signal[i];
       }
-      const variance = (errorEnergy + LEAST_VARIANCE * signalEnergy) / Math.max(1, used);
-      const trust = signalEnergy > 0 ? 1 / (variance + this.lastVariance) : 0;
-      this.lastVariance = variance;
-      for (; first < end; first++) trusts[first] *= trust;
-      evidence.trust += used * trust;
-      evidence.squaredError += errorEnergy * trust;
+      const variance = (errorEnergy + LEAST_VARIANCE * signalEnergy) / (used || 1);
+      const trust = signalEnergy > 0 ? 1 / (variance + lastVariance) : 0;
+      lastVariance = variance;
+      for (let row = first; row < end; row++) this.trusts[row] = trust;
+      total += used * trust;
     }
-    return evidence.trust > 0;
+    this.lastVariance = lastVariance;
+    evidence.trust = total;
+    return total > 0;
   }
 
   private gather(): void {
-    const { errors, trusts, phase } = this;
-    const { emphasised, offsets } = this.references;
-    const { products, gradient } = this.evidence;
-    const size = offsets.length;
-    for (let j = 0; j < size; j++) {
-      const own = offsets[j] + phase;
-      let sum = 0;
-      for (let row = 0; row < errors.length; row++) sum += trusts[row] * errors[row] * emphasised[own + 2 * row];
-      gradient[j] = sum;
-      for (let k = 0; k <= j; k++) {
-        const other = offsets[k] + phase;
-        sum = 0;
-        for (let row = 0; row < errors.length; row++) {
-          sum += trusts[row] * emphasised[own + 2 * row] * emphasised[other + 2 * row];
-        }
-        products[j * size + k] = sum;
-      }
+    const { rows, trusts, width, sums, evidence } = this;
+    const size = this.weights.length;
+    for (let j = 0; j <= size; j += 2) {
+      for (let k = 0; k <= j + 1; k += TILE) sumTile(rows, trusts, width, j, k, sums);
     }
+    for (let j = 0; j < size; j++) {
+      for (let k = 0; k <= j; k++) evidence.products[j * size + k] = sums[j * width + k];
+      evidence.gradient[j] = sums[size * width + j];
+    }
+    evidence.squaredError = sums[size * width + size];
   }
+}
+
+/** Weighted sums of the products of two columns from `j` with four from `k`: one pass feeds eight sums. */
+function sumTile(
+  rows: Float64Array,
+  trusts: Float64Array,
+  width: number,
+  j: number,
+  k: number,
+  sums: Float64Array,
+): void {
+  let a0 = 0, a1 = 0, a2 = 0, a3 = 0, b0 = 0, b1 = 0, b2 = 0, b3 = 0; // prettier-ignore
+  for (let row = 0, at = k; row < trusts.length; row++, at += width) {
+    const a = trusts[row] * rows[at + j - k];
+    const b = trusts[row] * rows[at + j - k + 1];
+    let value = rows[at];
+    a0 += a * value;
+    b0 += b * value;
+    value = rows[at + 1];
+    a1 += a * value;
+    b1 += b * value;
+    value = rows[at + 2];
+    a2 += a * value;
+    b2 += b * value;
+    value = rows[at + 3];
+    a3 += a * value;
+    b3 += b * value;
+  }
+  const first = j * width + k;
+  sums[first] = a0;
+  sums[first + 1] = a1;
+  sums[first + 2] = a2;
+  sums[first + 3] = a3;
+  sums[first + width] = b0;
+  sums[first + width + 1] = b1;
+  sums[first + width + 2] = b2;
+  sums[first + width + 3] = b3;
 }

@@ -37,9 +37,20 @@ const MISFIT_SECONDS = 0.22;
 const MISFIT_CAP = 15;
 /** An impulse starts at this many times the noise plus the interpolation's error. */
 const IMPULSE_VARIANCES = 4;
+/** On a signal whose quiet stretches show no impulses, its active ones get this many times more room. */
+const CLEAN_ROOM = 4;
+/** A quiet sample this surprising is a sure impulse; at this share of them, half of the extra room is gone. */
+const SURE_IMPULSE = 60;
+const FEW_IMPULSES = 0.0005;
+const RATE_SECONDS = 5;
 /** Lets an impulse be found on a signal without any other noise. */
 const LEAST_NOISE = 0.012;
-const DEFAULT_MU = 0.04;
+/** Learning from one sample in so many costs little quality and much less time. */
+const LEARNING_STRIDE = 2;
+const DEFAULT_MU = 0.06;
+/** Where the innermost weights start: quiet stretches average, and active ones follow the curvature. */
+const FIRST_QUIET = 0.8;
+const FIRST_ACTIVE = -0.2;
 const STEP_DAMPING = 7.5;
 /** β, in one over the error's expected deviation. */
 const BETA = 0.7;
@@ -59,6 +70,7 @@ export class InterpolationPass {
   private readonly lead: number;
   private readonly activityStep: number;
   private readonly misfitStep: number;
+  private readonly rateStep: number;
   private readonly samples = new SampleQueue();
   private readonly estimates = new SampleQueue();
   private readonly activities = new SampleQueue();
@@ -69,6 +81,10 @@ export class InterpolationPass {
   private rough = 0;
   private activity = 0;
   private misfit = 0;
+  private wait = 0;
+  /** The share of samples that have lately been sure impulses. */
+  private rate = 0;
+  private errorActivity = 0;
 
   /** `reach` is the number of neighbours on each side, at least 2. */
   constructor(
@@ -79,11 +95,11 @@ export class InterpolationPass {
     this.lead = Math.round(LEAD_SECONDS * fs) + 1;
     this.delay = this.lead + reach;
     this.activityStep = 1 - Math.exp(-1 / (ACTIVITY_SECONDS * fs));
-    this.misfitStep = 1 - Math.exp(-1 / (MISFIT_SECONDS * fs));
+    this.misfitStep = 1 - Math.exp(-LEARNING_STRIDE / (MISFIT_SECONDS * fs));
+    this.rateStep = 1 - Math.exp(-1 / (RATE_SECONDS * fs));
     this.inputs = new Float64Array(reach - 1);
-    // Near the weights that they learn: quiet stretches average, and active ones follow the curvature.
-    this.quiet = new Float64Array(reach - 1).fill(0.8, 0, 1);
-    this.active = new Float64Array(reach - 1).fill(-0.13, 0, 1);
+    this.quiet = new Float64Array(reach - 1).fill(FIRST_QUIET, 0, 1);
+    this.active = new Float64Array(reach - 1).fill(FIRST_ACTIVE, 0, 1);
   }
 
   /** Works in place: `samples` come back delayed, and `estimates` delayed and improved. */
@@ -129,48 +145,72 @@ export class InterpolationPass {
   }
 
   private interpolate(samples: Float64Array, noises: Float64Array, results: Float64Array, settings: Settings): void {
-    const { reach, quiet, active, inputs, misfitStep } = this;
-    const { errorActivity } = this.reliance;
-    const { mu = DEFAULT_MU, threshold, smooth } = settings;
-    const piecewise = settings.tanh === 'piecewise';
-    const impulseVariances = IMPULSE_VARIANCES * (threshold / USUAL_THRESHOLD) ** 2;
+    const { reach, quiet, active, misfitStep, rateStep } = this;
+    const { threshold, smooth } = settings;
+    const impulseShare = (USUAL_THRESHOLD / threshold) ** 2 / IMPULSE_VARIANCES;
     const activities = this.activities.view();
     const neighbours = this.neighbours.view();
-    let { misfit, impulses } = this;
+    let { misfit, impulses, wait, rate, errorActivity } = this;
     for (let i = 0, centre = reach; i < samples.length; i++, centre++) {
       const noise = noises[i];
       const activity = activities[i];
       const share = activity / (activity + HALF_ACTIVE * noise + TINY);
-      // The inputs are steps between the means of pairs, so that an offset and a slope pass whatever the weights.
-      let inner = (neighbours[centre - 1] + neighbours[centre + 1]) / 2;
-      let estimate = inner;
-      let energy = 0;
-      for (let k = 0; k < inputs.length; k++) {
-        const outer = (neighbours[centre - k - 2] + neighbours[centre + k + 2]) / 2;
-        const input = (inputs[k] = outer - inner);
-        estimate += input * (quiet[k] + share * (active[k] - quiet[k]));
-        energy += input * input;
+      // The inputs are steps between the sums of pairs, so that an offset and a slope pass whatever the weights.
+      const nearest = neighbours[centre - 1] + neighbours[centre + 1];
+      let whenQuiet = 0;
+      let whenActive = 0;
+      for (let k = 0, inner = nearest; k < quiet.length; k++) {
+        const outer = neighbours[centre - k - 2] + neighbours[centre + k + 2];
+        whenQuiet += quiet[k] * (outer - inner);
+        whenActive += active[k] * (outer - inner);
         inner = outer;
       }
+      const estimate = 0.5 * (nearest + whenQuiet + share * (whenActive - whenQuiet));
       const error = samples[i] - estimate;
       const own = (ERROR_NOISE + ERROR_MISFIT * misfit * misfit) * noise + errorActivity * activity + TINY;
       const expected = own + noise;
       const surprise = (error * error) / expected;
-      const excess = surprise / impulseVariances;
+      const excess = surprise * impulseShare;
       const impulse = (noise + LEAST_NOISE * own) * excess * excess;
       results[i] = estimate + error * (smooth ? own / (expected + impulse) : expected / (expected + impulse * excess));
       if (impulse > expected) impulses++;
+      rate += rateStep * ((surprise > SURE_IMPULSE ? 1 - share : TINY) - rate);
+      if (--wait > 0) continue;
+      wait = LEARNING_STRIDE;
+      errorActivity = this.reliance.errorActivity * (1 + (CLEAN_ROOM * FEW_IMPULSES) / (FEW_IMPULSES + rate));
       misfit += misfitStep * ((MISFIT_CAP * surprise) / (MISFIT_CAP + surprise) + TINY - misfit);
-
-      const scale = Math.sqrt(expected) / BETA;
-      const pull = piecewise ? piecewiseTanh(error / scale) : Math.tanh(error / scale);
-      const step = (mu * scale * pull) / (energy + STEP_DAMPING * expected);
-      for (let k = 0; k < inputs.length; k++) {
-        active[k] += step * share * inputs[k];
-        quiet[k] += step * (1 - share) * inputs[k];
-      }
+      this.learn(neighbours, centre, error, expected, share, settings);
     }
     this.misfit = misfit;
     this.impulses = impulses;
+    this.wait = wait;
+    this.rate = rate;
+    this.errorActivity = errorActivity;
+  }
+
+  /** The paper's update (equation 6), normalised by the inputs' power and shared between the two filters. */
+  private learn(
+    neighbours: Float64Array,
+    centre: number,
+    error: number,
+    expected: number,
+    share: number,
+    settings: Settings,
+  ): void {
+    const { quiet, active, inputs } = this;
+    let energy = STEP_DAMPING * expected;
+    for (let k = 0, inner = neighbours[centre - 1] + neighbours[centre + 1]; k < inputs.length; k++) {
+      const outer = neighbours[centre - k - 2] + neighbours[centre + k + 2];
+      inputs[k] = 0.5 * (outer - inner);
+      energy += inputs[k] * inputs[k];
+      inner = outer;
+    }
+    const scale = Math.sqrt(expected) / BETA;
+    const pull = settings.tanh === 'exact' ? Math.tanh(error / scale) : piecewiseTanh((0.5 * error) / scale);
+    const step = ((settings.mu ?? DEFAULT_MU) * scale * pull) / energy;
+    for (let k = 0; k < inputs.length; k++) {
+      active[k] += step * share * inputs[k];
+      quiet[k] += step * (1 - share) * inputs[k];
+    }
   }
 }

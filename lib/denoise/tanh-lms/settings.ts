@@ -60,7 +60,7 @@ export const schema = {
   tanh: field.choice({
     label: 'Tanh',
     help: "The paper's piecewise form is two parabolas, meant for hardware.",
-    options: { auto: 'piecewise as published, else exact', exact: 'exact', piecewise: 'piecewise' },
+    options: { auto: 'what suits the method', exact: 'exact', piecewise: 'piecewise' },
     default: 'auto',
     live: true,
     advanced: true,

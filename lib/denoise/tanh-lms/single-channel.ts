@@ -2,6 +2,7 @@ import { CentredWindow } from '../../dsp/centred-window';
 import { slidingMedian } from '../../dsp/order-filters';
 import { SampleQueue } from '../../signal/sample-queue';
 import type { Block, Result, Stage } from '../../signal/stage';
+import { Hum } from './hum';
 import { InterpolationPass, ON_ESTIMATE, ON_MEDIAN } from './interpolation-pass';
 import { NoiseFloor } from './noise-floor';
 import type { Settings } from './settings';
@@ -24,6 +25,9 @@ export class SingleChannel implements Stage<Settings> {
   /** The input from `margin` samples before the first that is not final, and 1 where it is missing. */
   private readonly input = new SampleQueue();
   private readonly missing = new SampleQueue();
+  /** The hum that was taken out of `input`, to be given back. */
+  private readonly hums = new SampleQueue();
+  private readonly hum: Hum;
   private fed = 0;
   /** Stream index of the next sample out of the passes; negative while they give the mirrored start. */
   private next: number;
@@ -38,15 +42,16 @@ export class SingleChannel implements Stage<Settings> {
     this.passes = [ON_MEDIAN, ON_ESTIMATE, ON_ESTIMATE].map(
       (reliance) => new InterpolationPass(reliance, neighbours, fs),
     );
+    this.hum = new Hum(fs);
     this.floor = new NoiseFloor(fs);
     this.margin = this.passes.reduce((total, { delay }) => total + delay, this.reach);
     this.next = this.reach - 2 * this.margin;
   }
 
   push({ signals: [{ data, missing }] }: Block): Result {
-    this.input.push(data);
     const flags = this.missing.extend(data.length);
     if (missing) flags.set(missing);
+    this.hum.split(data, flags, this.hums.extend(data.length), this.input.extend(data.length));
     return this.input.end > this.margin ? this.advance(this.input.end) : { length: 0 };
   }
 
@@ -71,9 +76,11 @@ export class SingleChannel implements Stage<Settings> {
     const first = Math.max(0, this.next);
     const output = estimates.subarray(first - this.next);
     this.spareAfterGaps(output, first);
+    const hums = this.hums.view(first, first + output.length);
+    for (let i = 0; i < output.length; i++) output[i] += hums[i];
     this.next += estimates.length;
     this.fed = end;
-    for (const queue of [this.input, this.missing]) queue.dropBefore(this.next - SPARED_AFTER_GAP);
+    for (const queue of [this.input, this.missing, this.hums]) queue.dropBefore(this.next - SPARED_AFTER_GAP);
     const { impulses } = this.passes[this.passes.length - 1];
     return { length: output.length, signals: [output], status: { text: `${impulses} impulses` } };
   }
