@@ -5,6 +5,7 @@ import { LIMITS } from '../../signal/limits';
 import type { Command, Report } from '../../signal/processor';
 import type { Block, Result, Stage, StageContext } from '../../signal/stage';
 import { type Control, PlainNlms, RlsCanceller } from './cancellers';
+import { Lookahead } from './lookahead';
 import { type Layout, References } from './references';
 import { type Settings, schema } from './settings';
 import { Subtraction } from './subtraction';
@@ -145,5 +146,9 @@ export const nlms = aligned({
   joint: true,
   sliceSeconds: SLICE_SECONDS,
   commands: ['freeze', 'adapt', 'unfreeze', 'reset'],
-  create: (settings, context) => new NlmsStage(settings, context),
+  create(settings, context) {
+    const stage = new NlmsStage(settings, context);
+    const lead = Math.round(settings.lookahead * context.fs);
+    return lead > 0 ? new Lookahead(stage, lead) : stage;
+  },
 });

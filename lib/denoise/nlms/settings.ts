@@ -33,6 +33,15 @@ export const schema = {
     live: true,
   }),
   output: outputField,
+  lookahead: field.number({
+    label: 'Look ahead',
+    help: 'For a reference that lags behind the noise: it is read this much earlier, and the result is as much delayed.',
+    default: 0,
+    min: 0,
+    max: 2,
+    unit: 's',
+    advanced: true,
+  }),
   emphasis: field.number({
     label: 'Learn above',
     help: 'Learning favours frequencies above this one, clear of drift and of P and T waves. Lower it for a reference that is slow and noisy.',
