@@ -13,6 +13,7 @@ export interface Reading extends ReadingInfo {
 }
 
 const isFields = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+const isList = (value: unknown): value is ArrayLike<unknown> => isFields(value) && 'length' in value;
 const finite = (value: unknown): number | undefined => (Number.isFinite(value) ? (value as number) : undefined);
 const isValue = (value: unknown): boolean => typeof value === 'number' || value === null || value === undefined;
 
@@ -21,7 +22,7 @@ export function shortText(value: unknown): string {
 }
 
 /** The readings in a message; undefined if its payload is to be read as samples. */
-export function readingsOf(msg: Message, origin: Origin, hasRate: boolean): Reading[] | undefined {
+export function readingsOf(msg: Message, origin: Origin & { place: number }, hasRate: boolean): Reading[] | undefined {
   const { payload } = msg;
   const measure = isFields(msg.measure) ? msg.measure : undefined;
   const reading = (name: string, value: unknown): Reading => ({
@@ -34,7 +35,7 @@ export function readingsOf(msg: Message, origin: Origin, hasRate: boolean): Read
   if (!measure)
     return typeof payload === 'number' && !hasRate ? [reading(origin.topic || 'value', payload)] : undefined;
   if (isValue(payload)) return [reading(shortText(measure.name) || origin.topic || 'value', payload)];
-  if (!isFields(payload) || isFrameLike(payload) || 'length' in payload) return undefined;
+  if (!isFields(payload) || isFrameLike(payload) || isList(payload)) return undefined;
   const numbers = Object.entries(payload).filter(([name, value]) => name !== 'at' && isValue(value));
   return numbers.length > 0 ? numbers.map(([name, value]) => reading(name, value)) : undefined;
 }
@@ -73,10 +74,12 @@ export function averageOf(frame: IncomingFrame, details: unknown, origin: Origin
   if (!isFields(details)) {
     throw new InputError(`msg.average is ${quote(details)}`, 'Send the output of bio-average, or delete msg.average');
   }
-  const stride = Math.max(1, Math.ceil(frameLength(frame) / SCOPE_LIMITS.averageLength));
-  const length = Math.ceil(frameLength(frame) / stride);
-  const thinned = (data: ArrayLike<unknown>): (number | null)[] =>
-    Array.from({ length }, (_, i) => finite(data[i * stride]) ?? null);
+  const length = frameLength(frame);
+  const [stride, beatStride] = [SCOPE_LIMITS.averageLength, SCOPE_LIMITS.beatLength].map(
+    (most) => Math.ceil(length / most) || 1,
+  );
+  const thinned = (data: ArrayLike<unknown>, every = stride): (number | null)[] =>
+    Array.from({ length: Math.ceil(length / every) }, (_, i) => finite(data[i * every]) ?? null);
   const beats: unknown[] = Array.isArray(details.beats) ? details.beats.slice(-SCOPE_LIMITS.beatsPerAverage) : [];
   return {
     ...origin,
@@ -85,7 +88,8 @@ export function averageOf(frame: IncomingFrame, details: unknown, origin: Origin
     channels: frame.channels
       .slice(0, SCOPE_LIMITS.averages)
       .map(({ name, unit, data }) => withData({ name: shortText(name), unit: shortText(unit) }, thinned(data))),
-    beats: beats.filter((beat) => isFields(beat)).map((beat) => thinned(beat as unknown as ArrayLike<unknown>)),
+    beats: beats.filter(isList).map((beat) => thinned(beat, beatStride)),
+    beatStep: beatStride / frame.fs,
     count: finite(details.count),
     rejected: finite(details.rejected),
     noiseReduction: finite(details.noiseReduction),

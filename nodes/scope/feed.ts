@@ -4,7 +4,8 @@ import type { SampleStore } from './sample-store';
 
 /** Stretches of a stream that a viewer may lack; beyond this, the oldest are lost to it. */
 const MOST_OWED = 16;
-const AVERAGE_INTERVAL_MS = 200;
+const READING_INTERVAL_MS = 100;
+const AVERAGE_INTERVAL_MS = 250;
 
 interface Sent {
   version: number;
@@ -51,7 +52,7 @@ export class Feed {
       update.streams.push({ ...this.streamUpdate(stream, values), info: first ? stream.info : undefined });
     }
     for (const reading of this.history.readings.values()) {
-      if (!this.takeNews(reading)) continue;
+      if (!this.takeNews(reading, READING_INTERVAL_MS)) continue;
       update.readings.push({ ...progressOf(reading), info: reading.info, values: reading.values.map(String) });
     }
     for (const entry of this.history.averages.values()) {

@@ -6,6 +6,7 @@ import type { Node, NodeAPI } from 'node-red';
 import type { History } from './history';
 import { FEED_PATH, PAGE_PATH, SCOPE_LIMITS } from './protocol';
 import { type Listing, Viewer } from './viewer';
+import { heightOf } from './wires';
 
 const PAGE_FILE = path.join(__dirname, '../../scope/index.html');
 const UPDATE_MS = 20;
@@ -28,12 +29,10 @@ export function withdraw(node: Node): void {
 
 /** In the editor's order: tabs from left to right, and on each the scopes from the top down. */
 function list(RED: NodeAPI): Listing[] {
-  const places = new Map<string, number>();
-  RED.nodes.eachNode((config) => {
-    places.set(config.id, config.type === 'tab' ? places.size : Number((config as { y?: number }).y ?? 0));
-  });
-  const place = (id: string): number => places.get(id) ?? 0;
+  const order: string[] = [];
+  RED.nodes.eachNode(({ id, type }) => type === 'tab' && order.push(id));
   return [...scopes]
+    .sort(([a], [b]) => heightOf(RED, a) - heightOf(RED, b))
     .map(([node, history]) => {
       const tab = {
         id: RED.util.getSetting(node, 'NR_FLOW_ID') ?? '',
@@ -41,7 +40,7 @@ function list(RED: NodeAPI): Listing[] {
       };
       return { info: { id: node.id, name: node.name || 'Scope', tab, settings: history.settings }, history };
     })
-    .sort(({ info: a }, { info: b }) => place(a.tab.id) - place(b.tab.id) || place(a.id) - place(b.id));
+    .sort(({ info: a }, { info: b }) => order.indexOf(a.tab.id) - order.indexOf(b.tab.id));
 }
 
 function admit(RED: NodeAPI, request: IncomingMessage, response: ServerResponse): void {

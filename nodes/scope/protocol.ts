@@ -16,7 +16,8 @@ export const SCOPE_LIMITS = {
   values: 2 ** 23,
   marksPerStream: 8192,
   trendLength: 120,
-  beatsPerAverage: 40,
+  beatsPerAverage: 32,
+  beatLength: 512,
   averageLength: 2 ** 12,
   textLength: 80,
   viewers: 200,
@@ -74,6 +75,8 @@ export interface StreamUpdate extends Progress {
 export interface ReadingInfo extends Origin {
   name: string;
   unit: string;
+  /** How far down its sender stands in the editor; tiles follow that order. */
+  place: number;
   /** In dB, where the meter knows it. */
   improvement?: number;
 }
@@ -85,12 +88,13 @@ export interface ReadingUpdate extends Progress {
 }
 
 export interface Average extends Origin {
-  /** Seconds from the trigger to the first point, and from each point to the next. */
+  /** Seconds from the first point to the trigger, and from each point to the next. */
   offset: number;
   step: number;
   channels: (ChannelInfo & { data: (number | null)[] })[];
-  /** The latest beats of the first channel. */
+  /** The latest beats of the first channel, which may have fewer points. */
   beats: (number | null)[][];
+  beatStep: number;
   count?: number;
   rejected?: number;
   noiseReduction?: number;

@@ -1,4 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
+import { quote } from '../../lib/signal/errors';
 import { countValues, isFrameLike, readPayloadInSteps } from '../../lib/signal/payload';
 import { changeSettings } from '../../lib/signal/settings';
 import { type Steps, checkCommand } from '../../lib/signal/stream';
@@ -11,12 +12,25 @@ import { WorkQueue } from '../shared/work-queue';
 import { averageOf, readingsOf, shortText } from './contents';
 import { History } from './history';
 import { publish, withdraw } from './hub';
+import type { StreamInfo } from './protocol';
 import { type ScopeSettings, schema } from './settings';
 import { NO_WIRE, type Wire, watchWires, wireOf } from './wires';
 
 const TIDY_MS = 5000;
 
 const counted = (count: number, noun: string): string | false => count > 0 && `${count} ${noun}${count > 1 ? 's' : ''}`;
+
+/** A name in the selection that no stream has brought, as after a slip of the pen. */
+function absentChannel(streams: StreamInfo[], selection: string): string | undefined {
+  const channels = streams.flatMap((stream) => stream.channels);
+  if (channels.length === 0 || selection === '*' || channels.some(({ name }) => name.includes(','))) return undefined;
+  const isAbsent = (part: string): boolean =>
+    !/^(#\d+)?$/.test(part) && !channels.some(({ name }) => name.trim() === shortText(part));
+  return selection
+    .split(',')
+    .map((part) => part.trim())
+    .find(isAbsent);
+}
 
 /** Sorts a scope's messages into its history. */
 export class ScopeNode implements Behaviour {
@@ -78,7 +92,7 @@ export class ScopeNode implements Behaviour {
   private *take(msg: Message, topic: string, wire: Wire, last: boolean, reset: boolean): Steps {
     const origin = { topic: shortText(topic), source: wire.name };
     const rate = msg.fs ?? this.history.settings.fs;
-    const readings = readingsOf(msg, origin, rate !== undefined);
+    const readings = readingsOf(msg, { ...origin, place: wire.place }, rate !== undefined);
     if (readings) {
       for (const reading of readings) this.history.addReading(reading, topic, msg.measure ? wire : NO_WIRE);
       return;
@@ -104,6 +118,8 @@ export class ScopeNode implements Behaviour {
     if (entries.length === 0) return { text: 'waiting for a signal', level: 'idle' };
     const streams = [...this.history.streams.values()].map(({ info }) => info);
     const rates = new Set(streams.map(({ fs }) => fs));
+    const absent = absentChannel(streams, settings.channel);
+    if (absent) return { text: `no stream has channel ${quote(absent)}`, level: 'warning' };
     const ended = entries.every((entry) => entry.ended);
     const parts = [
       ended && 'ended',

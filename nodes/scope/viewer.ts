@@ -3,7 +3,8 @@ import { Feed } from './feed';
 import type { History } from './history';
 import { HEARTBEAT_MS, type Packet, type ScopeInfo } from './protocol';
 
-const VALUES_PER_PACKET = 2 ** 15;
+/** Packets grow while the connection takes them, and shrink while it is full, so a slow line gets small fresh ones. */
+const VALUES_PER_PACKET = { least: 2 ** 11, most: 2 ** 15, growth: 1.25 };
 
 export interface Listing {
   info: ScopeInfo;
@@ -27,6 +28,7 @@ export class Viewer {
   private listings?: readonly Listing[];
   private feeds: Feed[] = [];
   private wroteAt = 0;
+  private values = 2 * VALUES_PER_PACKET.least;
 
   constructor(
     private readonly connection: Pick<Writable, 'write' | 'writableNeedDrain'>,
@@ -37,6 +39,7 @@ export class Viewer {
   update(listings: readonly Listing[]): void {
     const packet: Packet = { updates: [] };
     if (this.connection.writableNeedDrain) {
+      this.values = Math.max(VALUES_PER_PACKET.least, this.values / 2);
       // It must not keep the history of a scope that is gone.
       if (listings !== this.listings) [this.listings, this.feeds] = [undefined, []];
       return;
@@ -46,9 +49,10 @@ export class Viewer {
       packet.directory = { scopes: listings.map(({ info }) => info), watched: watched.map(({ info }) => info.id) };
     }
     const streams = this.feeds.reduce((count, { history }) => count + history.streams.size, 0);
-    packet.updates = this.feeds.flatMap((feed) => feed.next(VALUES_PER_PACKET / streams) ?? []);
+    packet.updates = this.feeds.flatMap((feed) => feed.next(this.values / streams) ?? []);
     if (!packet.directory && packet.updates.length === 0 && performance.now() - this.wroteAt < HEARTBEAT_MS) return;
     this.wroteAt = performance.now();
+    this.values = Math.min(VALUES_PER_PACKET.most, this.values * VALUES_PER_PACKET.growth);
     this.connection.write(`data: ${JSON.stringify(packet)}\n\n`);
   }
 

@@ -9,9 +9,11 @@ const CONDUITS = new Set(['junction', 'link in', 'link out']);
 export interface Wire {
   id: string;
   name: string;
+  /** How far down its node stands in the editor. */
+  place: number;
 }
 
-export const NO_WIRE: Wire = { id: '', name: '' };
+export const NO_WIRE: Wire = { id: '', name: '', place: 0 };
 
 interface Delivery {
   msg: object;
@@ -22,12 +24,29 @@ interface Delivery {
 const wires = new WeakMap<object, Wire>();
 let watchers = 0;
 
-function note({ msg, source: { node, port = 0 }, destination }: Delivery): void {
+const heights = new WeakMap<Node, number>();
+
+/** A running node does not know its place; its configuration does. */
+export function heightOf(RED: NodeAPI, node: Node): number {
+  if (!heights.has(node)) {
+    heights.set(node, 0);
+    RED.nodes.eachNode((config) => {
+      if (config.id === node.id) heights.set(node, Number((config as { y?: unknown }).y) || 0);
+    });
+  }
+  return heights.get(node) ?? 0;
+}
+
+function note(RED: NodeAPI, { msg, source: { node, port = 0 }, destination }: Delivery): void {
   const target = destination.node?.type ?? '';
   if (!node || (target !== 'bio-scope' && !CONDUITS.has(target))) return;
   if (typeof msg !== 'object' || (CONDUITS.has(node.type) && wires.has(msg))) return;
   const name = shortText(node.name || node.type.replace(/^bio-/, ''));
-  wires.set(msg, { id: `${node.id}:${port}`, name: port > 0 ? `${name}, port ${port + 1}` : name });
+  wires.set(msg, {
+    id: `${node.id}:${port}`,
+    name: port > 0 ? `${name}, port ${port + 1}` : name,
+    place: heightOf(RED, node),
+  });
 }
 
 /**
@@ -35,7 +54,7 @@ function note({ msg, source: { node, port = 0 }, destination }: Delivery): void 
  * does not say where it came from, but Node-RED's delivery hook does. Returns the function that stops watching.
  */
 export function watchWires(RED: NodeAPI): () => void {
-  if (watchers++ === 0) RED.hooks.add(HOOK, (event: unknown) => note(event as Delivery));
+  if (watchers++ === 0) RED.hooks.add(HOOK, (event: unknown) => note(RED, event as Delivery));
   return () => {
     if (--watchers === 0) RED.hooks.remove(HOOK);
   };

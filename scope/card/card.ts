@@ -71,7 +71,7 @@ export class Card {
   }
 
   receive(update: ScopeUpdate): void {
-    this.view.live.apply(update, performance.now());
+    this.view.receive(update);
   }
 
   press(key: string): boolean {

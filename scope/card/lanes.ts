@@ -1,7 +1,7 @@
 import { Lane } from '../charts/lane';
 import { extentOf } from '../data/auto-scale';
 import { type Clock, isFlowing, windowOf } from '../data/clocks';
-import type { Trace } from '../data/traces';
+import { type Trace, marksOf } from '../data/traces';
 import { Keyed, setChildren } from '../dom';
 import { look } from '../look';
 import { bindGestures } from './gestures';
@@ -25,9 +25,10 @@ function plansOf(traces: Trace[], clockOf: (trace: Trace) => Clock, overlaid: bo
   });
 }
 
-function noteOf({ stream }: Trace, clock: Clock, now: number): string {
+function noteOf({ stream, channel }: Trace, clock: Clock, now: number): string {
   if (stream.ended) return 'ended';
   if (!isFlowing(stream, now)) return 'no new samples';
+  if (stream.store.read(channel, stream.store.end - 1, stream.store.end).includes(NaN)) return 'samples missing';
   const delay = clock.to - stream.playhead.at(now);
   return delay >= NOTABLE_DELAY_SECONDS ? `${Math.round(delay)} s behind` : '';
 }
@@ -66,6 +67,7 @@ export class Lanes {
     const spans = plans.map(({ clock }) => windowOf(clock, seconds, view.back));
     const curves = plans.map((plan, k) => plan.traces.map((trace) => lanes[k].curveOf(trace, spans[k])));
     const extents = curves.map((own) => extentOf(own.map(({ y }) => y)));
+    const placed = marksOf(marks ? traces : [], (trace) => windowOf(clockOf(trace), seconds, view.back));
     const gutter = Math.max(...lanes.map(({ chart }) => chart.longestLabel));
     const probes = view.cursors ?? (view.pointer === undefined ? [] : [view.backAt(view.pointer)]);
     plans.forEach(({ clock, traces: own }, k) => {
@@ -74,7 +76,7 @@ export class Lanes {
       const scene = {
         traces: own,
         curves: curves[k],
-        markedTraces: marks ? traces : [],
+        marks: placed,
         span: spans[k],
         extent: scale === 'hold' && lanes[k].scale.fitted ? undefined : extent,
         paper: grid === 'ecg',

@@ -77,7 +77,7 @@ export class Tiles {
   constructor(private readonly root: HTMLElement) {}
 
   show(readings: Map<number, Reading>, now: number): void {
-    const entries = [...readings].sort(([a], [b]) => a - b);
+    const entries = [...readings].sort(([a, first], [b, second]) => first.info.place - second.info.place || a - b);
     const labels = labelsOf(entries.map(([, { info }]) => info));
     const tiles = this.tiles.sync(
       entries,

@@ -1,4 +1,5 @@
 import { clamp } from '../../lib/dsp/statistics';
+import type { ScopeUpdate } from '../../nodes/scope/protocol';
 import type { ScopeSettings } from '../../nodes/scope/settings';
 import { type Span, windowOf } from '../data/clocks';
 import { Recording } from '../data/recording';
@@ -12,7 +13,6 @@ export type Choices = Pick<ScopeSettings, 'view' | 'layout' | 'grid' | 'follow' 
 
 /** How one viewer looks at one scope. Times count back from the right edge, so they serve every clock. */
 export class Viewpoint {
-  readonly live = new Recording();
   readonly choices: Choices;
   readonly hiddenTraces = new Set<string>();
   /** The history of the clock that gestures refer to. */
@@ -23,6 +23,7 @@ export class Viewpoint {
   pointer?: number;
   /** Whether something here has changed since the last drawing. */
   changed = true;
+  private readonly live = new Recording();
   private frozen?: Recording;
 
   constructor(private settings: ScopeSettings) {
@@ -39,6 +40,11 @@ export class Viewpoint {
 
   get furthestBack(): number {
     return Math.max(0, this.clock.to - this.clock.from - this.choices.seconds);
+  }
+
+  receive(update: ScopeUpdate): void {
+    this.live.apply(update, performance.now());
+    this.frozen?.fillIn(update);
   }
 
   /** Takes the node's settings that have changed, and leaves the viewer's other choices. */

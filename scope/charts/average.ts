@@ -1,3 +1,4 @@
+import { median } from '../../lib/dsp/statistics';
 import type { Average } from '../../nodes/scope/protocol';
 import { extentOf } from '../data/auto-scale';
 import { averageAroundMarks } from '../data/beat-average';
@@ -17,6 +18,12 @@ interface Panel {
 
 const filled = (values: (number | null)[]): number[] => values.map((value) => value ?? NaN);
 
+/** The extent of a typical beat, so that one wild beat does not flatten the average. */
+function usualExtent(beats: number[][]): number[] {
+  const extents = beats.map((beat) => extentOf([beat])).filter((extent) => extent !== undefined);
+  return extents.length > 0 ? [0, 1].map((end) => median(extents.map((extent) => extent[end]))) : [];
+}
+
 function panelsOf({ averages, traces, spanOf }: Subject): Panel[] {
   if (averages.length > 0) {
     const labels = labelsOf(averages.map((average) => ({ ...average, name: average.channels[0].name })));
@@ -32,15 +39,18 @@ function panelsOf({ averages, traces, spanOf }: Subject): Panel[] {
 
 function showPanel({ chart, caption, scale }: Figure, { average, label, colour }: Panel, now: number): void {
   const { offset, step, channels, count, rejected, noiseReduction } = average;
-  const x = channels[0].data.map((_, i) => 1000 * (offset + i * step));
+  const times = (length: number, apart: number): number[] =>
+    Array.from({ length }, (_, i) => 1000 * (i * apart - offset));
+  const x = times(channels[0].data.length, step);
+  const beatX = times(average.beats[0]?.length ?? 0, average.beatStep);
   const beats = average.beats.map(filled);
   const means = channels.map(({ data }) => filled(data));
   chart.show({
-    x: [1000 * offset, 1000 * (offset + Math.max(1, x.length - 1) * step)],
-    y: scale.follow(extentOf([...means, ...beats]), now),
+    x: [-1000 * offset, 1000 * (Math.max(1, x.length - 1) * step - offset)],
+    y: scale.follow(extentOf([...means, usualExtent(beats)]), now),
     paint(pen) {
-      for (const y of beats)
-        pen.line({ x, y }, look.colours.muted, pen.hairline, Math.max(0.2, 1 / (1 + beats.length)));
+      const opacity = Math.max(0.2, 1 / (1 + beats.length));
+      for (const y of beats) pen.hairline({ x: beatX, y }, look.colours.muted, opacity);
       means.forEach((y, c) => pen.line({ x, y }, traceColour(colour + c), c === 0 ? 2.4 : 1.4));
     },
   });

@@ -1,4 +1,5 @@
 import uPlot from 'uplot';
+import { clamp } from '../../lib/dsp/statistics';
 import type { Range } from '../data/auto-scale';
 import { element } from '../dom';
 import { formatToStep } from '../format';
@@ -9,8 +10,9 @@ import { Pen } from './pen';
 const X_AXIS_HEIGHT = 1.6;
 const FONT_SIZE = 0.75;
 const DIGIT_WIDTH = 0.6 * FONT_SIZE;
-const Y_TICK_SPACE = 1.5;
-const MOST_Y_TICKS = 9;
+const RIGHT_PADDING = 1;
+const Y_TICK_SPACE = { usual: 1.5, least: 0.95 };
+const MOST_Y_TICKS = 12;
 
 export interface Scene {
   x: Range;
@@ -54,7 +56,7 @@ export class Chart {
       size: formatX ? X_AXIS_HEIGHT * rem : 0,
       space: 3.8 * rem,
       ...(xSteps && { incrs: xSteps }),
-      values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => formatX?.(tick, step) ?? ''),
+      values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => this.uncut(formatX?.(tick, step) ?? '', tick)),
     };
     const y: uPlot.Axis = {
       ...axis,
@@ -65,10 +67,11 @@ export class Chart {
     const options: uPlot.Options = {
       width: 0,
       height: 0,
-      padding: [0.25 * rem, rem, formatX ? 0 : 0.25 * rem, 0],
+      padding: [0.25 * rem, RIGHT_PADDING * rem, formatX ? 0 : 0.25 * rem, 0],
       legend: { show: false },
       cursor: { show: false },
-      scales: { x: { time: false, auto: false }, y: { auto: false } },
+      // uPlot would pad a range that it is given; these are final.
+      scales: { x: { time: false, range: () => this.scene.x }, y: { range: () => this.scene.y } },
       series: [{}, { show: false }],
       axes: [x, y],
       hooks: { draw: [(plot) => this.paint(plot)] },
@@ -108,13 +111,23 @@ export class Chart {
     this.onResize();
   }
 
+  /** Nothing in place of a label that would run over the right edge. */
+  private uncut(label: string, tick: number): string {
+    const [low, high] = this.scene.x;
+    const room = ((high - tick) / (high - low)) * this.size.width + RIGHT_PADDING * look.rem;
+    return (label.length * DIGIT_WIDTH * look.rem) / 2 > room ? '' : label;
+  }
+
   private yStep(): number {
     const { y, yStep } = this.scene;
     const { height } = this.size;
-    const pixels = Math.max(Math.min(Y_TICK_SPACE * look.rem, height / 4.5), height / MOST_Y_TICKS);
+    const pixels = Math.max(
+      clamp(height / 6, Y_TICK_SPACE.least * look.rem, Y_TICK_SPACE.usual * look.rem),
+      height / MOST_Y_TICKS,
+    );
     const least = ((y[1] - y[0]) * pixels) / height;
     const unit = yStep ?? 10 ** Math.floor(Math.log10(least));
-    const factors = yStep ? [1, 2, 4, 10, 20] : [1, 2, 5, 10];
+    const factors = yStep ? [1, 2, 5, 10, 20] : [1, 2, 5, 10];
     return unit * (factors.find((factor) => factor * unit >= least) ?? 100);
   }
 

@@ -1,30 +1,30 @@
+import type { Mark } from '../../nodes/scope/protocol';
 import { AutoScale, type Range } from '../data/auto-scale';
 import type { Span } from '../data/clocks';
 import { type Curve, decimate } from '../data/decimate';
 import { paperFor } from '../data/paper';
-import { type Trace, indicesIn, marksOn, valueAt } from '../data/traces';
+import { type Trace, indicesIn, valueAt } from '../data/traces';
 import { element } from '../dom';
 import { formatDuration, formatTime, formatToStep, withUnit } from '../format';
-import { traceColour } from '../look';
+import { look, traceColour } from '../look';
 import { drawGaps, drawPaper } from './backdrop';
 import { Caption } from './caption';
 import { Chart } from './chart';
-import { drawMarks, drawProbes } from './marks';
+import { MARK_ROWS, drawMarks, drawProbes } from './marks';
 import type { Pen } from './pen';
 
 const TIME_STEPS = [
   1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800,
 ];
-/** By the ink that it takes, a trace turns dense above one figure and back below another, so that it does not flicker. */
-const DENSE_INK = { above: 12, below: 8 };
+/** Sharp turns for each pixel of width: a trace turns dense above one figure and back below another, so it does not flicker. */
+const DENSE = { above: 0.25, below: 0.15 };
 
 let scratch = new Float64Array(0);
 
 export interface LaneScene {
   traces: Trace[];
   curves: Curve[];
-  /** All traces in view, which decides where their marks go; empty for no marks. */
-  markedTraces: Trace[];
+  marks: Map<Trace, Mark[]>;
   span: Span;
   /** What the scale is to fit; without it, the scale holds. */
   extent?: Range;
@@ -35,11 +35,11 @@ export interface LaneScene {
   noteOf(trace: Trace): string;
 }
 
-/** How many times its plot's width the pen travels up and down along a curve. */
-function inkOf(pen: Pen, { y }: Curve): number {
-  let travel = 0;
-  for (let i = 1; i < y.length; i++) travel += Math.abs(y[i] - y[i - 1]) || 0;
-  return (travel * pen.box.height) / (pen.yRange[1] - pen.yRange[0]) / pen.box.width;
+function turnsPerPixel(pen: Pen, { y }: Curve): number {
+  const pixel = (pen.unit * (pen.yRange[1] - pen.yRange[0])) / pen.box.height;
+  let turns = 0;
+  for (let i = 2; i < y.length; i++) if ((y[i] - y[i - 1]) * (y[i - 1] - y[i - 2]) < -pixel * pixel) turns++;
+  return (turns * pen.unit) / pen.box.width;
 }
 
 function readout(trace: Trace, probes: number[], step: number): string {
@@ -47,7 +47,7 @@ function readout(trace: Trace, probes: number[], step: number): string {
   const text = (value: number): string => (Number.isNaN(value) ? '–' : formatToStep(value, step));
   if (values.length < 2) return values.map(text).join();
   const [a, b] = values;
-  return `A ${text(a)}   B ${text(b)}   Δ ${withUnit(text(b - a), trace.unit)}`;
+  return `A ${text(a)}   B ${text(b)}   Δ ${withUnit(text(b - a), Number.isNaN(b - a) ? '' : trace.unit)}`;
 }
 
 /** One plot against time, with one trace or several. */
@@ -56,6 +56,7 @@ export class Lane {
   readonly root: HTMLElement;
   readonly scale = new AutoScale();
   private readonly caption = new Caption();
+  private readonly markTypes = new Set<keyof typeof MARK_ROWS>();
   private readonly dense = new Set<string>();
 
   constructor(timeAxis: boolean, onResize: () => void) {
@@ -77,19 +78,20 @@ export class Lane {
   show(scene: LaneScene, now: number): void {
     const { traces, curves, span, probes, gutter } = scene;
     const [{ unit }] = traces;
-    const fitted = this.scale.follow(scene.extent, now);
+    const fitted = this.withMarkRows(this.scale.follow(scene.extent, now), scene);
     const paper = scene.paper ? paperFor(span.to - span.from, fitted, unit, this.chart.size) : undefined;
     const y = paper?.y ?? fitted;
     const paint = (pen: Pen): void => {
       if (paper) drawPaper(pen, paper);
       for (const curve of curves) drawGaps(pen, curve);
       this.drawTraces(pen, traces, curves);
-      for (const trace of scene.markedTraces.length > 0 ? traces : []) {
-        drawMarks(pen, trace, marksOn(trace, scene.markedTraces, span));
-      }
+      for (const trace of traces) drawMarks(pen, trace, scene.marks.get(trace) ?? []);
       drawProbes(pen, traces, probes);
     };
     this.chart.show({ x: [span.from, span.to], y, yStep: paper?.amplitude, gutter, paint });
+
+    // For tests and the benchmark, which cannot read an axis.
+    Object.assign(this.root.dataset, span);
 
     const step = 10 ** Math.floor(Math.log10((y[1] - y[0]) / 200));
     const items = traces.map((trace) => ({
@@ -107,18 +109,29 @@ export class Lane {
     this.chart.destroy();
   }
 
-  /** Noise gets a hairline, and lies behind the other traces, so that it hides none of them. */
+  /** Makes room for marks. A row stays once it has been needed, so that the scale does not jump. */
+  private withMarkRows([low, high]: Range, { traces, marks }: LaneScene): Range {
+    if (marks.size === 0) this.markTypes.clear();
+    for (const trace of traces)
+      for (const { type } of marks.get(trace) ?? [])
+        if (type === 'beat' || type === 'annotation') this.markTypes.add(type);
+    const [below, above] = (['annotation', 'beat'] as const).map((type) =>
+      this.markTypes.has(type) ? Math.min(0.25, (MARK_ROWS[type] * look.rem) / this.chart.size.height) : 0,
+    );
+    const whole = (high - low) / (1 - below - above);
+    return [low - below * whole, high + above * whole];
+  }
+
+  /** Noise gets a hairline, and lies pale behind the other traces, so that it hides none of them. */
   private drawTraces(pen: Pen, traces: Trace[], curves: Curve[]): void {
-    traces.forEach(({ key }, k) => {
-      const ink = inkOf(pen, curves[k]);
-      if (ink > DENSE_INK.above) this.dense.add(key);
-      if (ink < DENSE_INK.below) this.dense.delete(key);
+    traces.forEach(({ key, colour }, k) => {
+      const turns = turnsPerPixel(pen, curves[k]);
+      if (turns > DENSE.above) this.dense.add(key);
+      if (turns < DENSE.below) this.dense.delete(key);
+      if (this.dense.has(key)) pen.hairline(curves[k], traceColour(colour), traces.length > 1 ? 0.45 : 1);
     });
-    for (const dense of [true, false]) {
-      traces.forEach(({ key, colour }, k) => {
-        if (this.dense.has(key) !== dense) return;
-        pen.line(curves[k], traceColour(colour), dense ? pen.hairline : 1.5, dense && traces.length > 1 ? 0.6 : 1);
-      });
-    }
+    traces.forEach(({ key, colour }, k) => {
+      if (!this.dense.has(key)) pen.line(curves[k], traceColour(colour), this.dense.size > 0 ? 1.9 : 1.5);
+    });
   }
 }

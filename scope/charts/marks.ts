@@ -5,6 +5,8 @@ import { look, traceColour } from '../look';
 import type { Pen } from './pen';
 
 const CURSOR_NAMES = ['A', 'B'];
+/** The room, in rem, that the rows of marks take above and below a trace. */
+export const MARK_ROWS = { beat: 0.5, annotation: 0.85 };
 
 /** Beats are triangles along the top, annotations are words along the bottom, and the rest are dots on the trace. */
 export function drawMarks(pen: Pen, trace: Trace, marks: Mark[]): void {
@@ -13,18 +15,16 @@ export function drawMarks(pen: Pen, trace: Trace, marks: Mark[]): void {
   /** For each row of labels, where the last one ended: a label that would run into it is left out. */
   const ends = new Map<string, number>();
   const write = (row: string, label: string, x: number, y: number, ink: string): void => {
+    if (x < (ends.get(row) ?? -Infinity)) return;
     const half = pen.widthOf(label) / 2;
     if (x - half < (ends.get(row) ?? -Infinity)) return;
     ends.set(row, x + half + 3 * unit);
     pen.text(label, x, clamp(y, box.top + 7 * unit, pen.bottom - 7 * unit), ink);
   };
-  const drawn = new Set<string>();
+
   for (const { type, at, label } of marks.toSorted((a, b) => a.at - b.at)) {
     const seconds = at / trace.stream.info.fs;
     const x = pen.x(seconds);
-    const spot = `${type} ${Math.round(x)}`;
-    if (drawn.has(spot)) continue;
-    drawn.add(spot);
     if (type === 'beat') {
       context.beginPath();
       context.moveTo(x - 4.5 * unit, box.top + unit);

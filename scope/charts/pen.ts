@@ -22,11 +22,6 @@ export class Pen {
     return this.box.top + this.box.height;
   }
 
-  /** The width of one canvas pixel, which is drawn many times faster than any wider line. */
-  get hairline(): number {
-    return 1 / this.unit;
-  }
-
   x(value: number): number {
     return this.box.left + ((value - this.xRange[0]) / (this.xRange[1] - this.xRange[0])) * this.box.width;
   }
@@ -35,25 +30,23 @@ export class Pen {
     return this.bottom - ((value - this.yRange[0]) / (this.yRange[1] - this.yRange[0])) * this.box.height;
   }
 
-  line({ x, y }: Curve, colour: string, width: number, opacity = 1): void {
+  line(curve: Curve, colour: string, width: number): void {
+    this.stroke(this.pathOf(curve), colour, width * this.unit);
+  }
+
+  /**
+   * A thin line, for a curve with thousands of turns. A stroke of one canvas pixel is many times faster than any
+   * wider one, so a dense screen gets two of those side by side.
+   */
+  hairline(curve: Curve, colour: string, opacity = 1): void {
     const { context } = this;
-    context.beginPath();
-    for (let i = 0, down = false; i < y.length; i++) {
-      if (Number.isNaN(x[i] + y[i])) down = false;
-      else if (down) context.lineTo(this.x(x[i]), this.y(y[i]));
-      else {
-        // A lone sample between two gaps shows as a dash.
-        context.moveTo(this.x(x[i]) - (Number.isFinite(y[i + 1]) ? 0 : 2 * this.unit), this.y(y[i]));
-        context.lineTo(this.x(x[i]), this.y(y[i]));
-        down = true;
-      }
-    }
-    context.strokeStyle = colour;
-    context.lineWidth = width * this.unit;
-    context.lineJoin = 'bevel';
+    const path = this.pathOf(curve);
+    context.save();
     context.globalAlpha = opacity;
-    context.stroke();
-    context.globalAlpha = 1;
+    this.stroke(path, colour, 1);
+    context.translate(0.7, 0.7);
+    if (this.unit >= 1.5) this.stroke(path, colour, 1);
+    context.restore();
   }
 
   /** A crisp line from top to bottom. */
@@ -91,6 +84,24 @@ export class Pen {
   widthOf(text: string): number {
     this.setFont();
     return this.context.measureText(text).width;
+  }
+
+  private pathOf({ x, y }: Curve): Path2D {
+    const path = new Path2D();
+    for (let i = 0, down = false; i < y.length; i++) {
+      if (Number.isNaN(x[i] + y[i])) down = false;
+      else {
+        // A lone sample between two gaps shows as a dash.
+        if (!down) path.moveTo(this.x(x[i]) - (Number.isFinite(y[i + 1]) ? 0 : 2 * this.unit), this.y(y[i]));
+        path.lineTo(this.x(x[i]), this.y(y[i]));
+        down = true;
+      }
+    }
+    return path;
+  }
+
+  private stroke(path: Path2D, strokeStyle: string, lineWidth: number): void {
+    Object.assign(this.context, { strokeStyle, lineWidth, lineJoin: 'bevel' }).stroke(path);
   }
 
   private setFont(): void {

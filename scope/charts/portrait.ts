@@ -31,7 +31,7 @@ function showOrbit(
     y: around(height),
     paint(pen) {
       const colour = traceColour(trace.colour);
-      pen.line(orbit, colour, pen.hairline, 0.75);
+      pen.hairline(orbit, colour, 0.7);
       pen.dot(pen.x(orbit.x.at(-1) ?? NaN), pen.y(orbit.y.at(-1) ?? NaN), 3.5, colour);
     },
   });

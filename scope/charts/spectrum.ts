@@ -82,7 +82,9 @@ export class SpectrumView implements Analysis {
       paint(pen) {
         for (const spectrum of spectra) {
           const crowded = top / spectrum.step > chart.size.width;
-          pen.line(spectrum, traceColour(spectrum.trace.colour), crowded ? pen.hairline : 1.4);
+          const colour = traceColour(spectrum.trace.colour);
+          if (crowded) pen.hairline(spectrum, colour);
+          else pen.line(spectrum, colour, 1.4);
         }
         if (hertz !== undefined) pen.upright(pen.x(hertz), look.colours.muted);
       },

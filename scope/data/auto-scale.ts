@@ -1,9 +1,9 @@
 export type Range = [low: number, high: number];
 
-const MARGIN = 0.14;
+const MARGIN = 0.1;
 /** A signal that comes this near to an edge, as a share of the range, makes it grow. */
-const EDGE = 0.02;
-const LEAST_FILL = 0.5;
+const EDGE = 0.01;
+const LEAST_FILL = 0.6;
 const SHRINK_AFTER_MS = 1500;
 const EASE_MS = 90;
 

@@ -31,5 +31,6 @@ export function averageAroundMarks(trace: Trace, related: Stream[], until: numbe
   if (beats.length === 0) return undefined;
   const data = beats[0].map((_, i) => mean(beats.map((beat) => beat[i])));
   const channels = [{ name: trace.label, unit: trace.unit, data }];
-  return { topic: '', source: '', offset: -before / info.fs, step: 1 / info.fs, channels, beats, count: beats.length };
+  const step = 1 / info.fs;
+  return { topic: '', source: '', offset: before * step, step, beatStep: step, channels, beats, count: beats.length };
 }

@@ -1,5 +1,5 @@
 import type { Span } from './clocks';
-import { type Trace, indicesIn, marksOn } from './traces';
+import { type Trace, indicesIn, marksOf } from './traces';
 
 /** Quoted, and with a mark before what a spreadsheet would run as a formula. */
 function textCell(text: string): string {
@@ -9,10 +9,11 @@ function textCell(text: string): string {
 
 /** Every sample of the traces within their spans: a row for each time at which any of them has one. */
 export function csvOf(traces: Trace[], spanOf: (trace: Trace) => Span): string {
+  const marks = marksOf(traces, spanOf);
   const columns = traces.map((trace) => {
     const { from, to } = indicesIn(trace.stream, spanOf(trace));
     const events = new Map<number, string[]>();
-    for (const { at, type, label } of marksOn(trace, traces, spanOf(trace))) {
+    for (const { at, type, label } of marks.get(trace) ?? []) {
       const index = Math.min(to - 1, Math.max(from, Math.round(at)));
       events.set(index, [...(events.get(index) ?? []), label ? `${type} ${label}` : type]);
     }

@@ -7,7 +7,7 @@ const COARSER_SECONDS = [1, 5, 30, 150, 600];
 const STANDARD_AMPLITUDES = new Map(Object.entries({ V: 0.0005, mV: 0.5, uV: 500, µV: 500, μV: 500 }));
 const SMALLEST_SQUARE_PX = 10;
 /** The fitted range has margins, which may go before the gain does. */
-const NEEDED_SHARE = 0.85;
+const NEEDED_SHARE = 0.88;
 /** A signal this many times smaller than would fit is still shown at the standard gain. */
 const MOST_SPARE = 3;
 

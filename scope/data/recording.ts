@@ -1,5 +1,6 @@
 import {
   type Average,
+  type Chunk,
   type Mark,
   type ReadingInfo,
   type ScopeUpdate,
@@ -35,6 +36,14 @@ function decode(base64: string): Float64Array {
   return new Float64Array(bytes.buffer);
 }
 
+function writeChunks(store: SampleStore, chunks: Chunk[]): void {
+  for (const { from, samples } of chunks) {
+    const values = decode(samples);
+    const length = values.length / store.channels;
+    for (let c = 0; c < store.channels; c++) store.write(c, from, values.subarray(c * length, (c + 1) * length));
+  }
+}
+
 /** The page's copy of one scope's history. */
 export class Recording {
   streams = new Map<number, Stream>();
@@ -44,6 +53,7 @@ export class Recording {
   version = 0;
   /** Set on a snapshot: the time at which it stands still. */
   frozenAt?: number;
+  private readonly detached = new Set<number>();
 
   apply({ held, streams, readings, averages }: ScopeUpdate, now: number): void {
     this.version++;
@@ -55,6 +65,19 @@ export class Recording {
       this.readings.set(id, { info, values: values.map(Number), ended, heardAt: now - silentMs });
     }
     for (const { id, average } of averages) this.averages.set(id, average);
+  }
+
+  /** For a snapshot: takes the older samples that were still on their way when it was made. */
+  fillIn({ streams }: ScopeUpdate): void {
+    for (const { id, chunks, info } of streams) {
+      const stream = this.streams.get(id);
+      // After a new connection, the id may be another stream's.
+      if (info) this.detached.add(id);
+      if (!stream || this.detached.has(id)) continue;
+      const older = chunks.filter(({ from }) => from < stream.store.end);
+      writeChunks(stream.store, older);
+      this.version += older.length;
+    }
   }
 
   /** What a paused view looks at, for as long as it likes. */
@@ -77,13 +100,8 @@ export class Recording {
     }
     const stream = this.streams.get(id);
     if (!stream) return;
-    const { store } = stream;
-    store.hold(start, end);
-    for (const { from, samples } of chunks) {
-      const values = decode(samples);
-      const length = values.length / store.channels;
-      for (let c = 0; c < store.channels; c++) store.write(c, from, values.subarray(c * length, (c + 1) * length));
-    }
+    stream.store.hold(start, end);
+    writeChunks(stream.store, chunks);
     stream.marks.push(...marks);
     dropOldMarks(stream.marks, start);
     stream.playhead.aim(end / stream.info.fs, now);

@@ -4,6 +4,7 @@ import type { Span } from './clocks';
 import type { Stream } from './recording';
 
 const COMPARED_SAMPLES = 512;
+const MOST_VERDICTS = 2 ** 16;
 
 /** One channel of one stream, as the page shows it. */
 export interface Trace {
@@ -32,13 +33,11 @@ export function labelsOf(items: (Origin & { name: string })[]): string[] {
 
 /** Lists a scope's traces. A channel that arrives unchanged over several wires, as `clean` does, is listed once. */
 export class TraceList {
-  private readonly different = new Set<string>();
-  private streamIds = '';
+  /** For pairs of traces, whether they were last found to be the same. */
+  private readonly verdicts = new Map<string, { same: boolean; runs: string }>();
 
   of(streams: Stream[]): Trace[] {
-    const ids = streams.map(({ id }) => id).join();
-    if (ids !== this.streamIds) this.different.clear();
-    this.streamIds = ids;
+    if (this.verdicts.size > MOST_VERDICTS) this.verdicts.clear();
     const traces: Trace[] = [];
     for (const stream of streams.toSorted((a, b) => Number(a.info.key) - Number(b.info.key))) {
       stream.info.channels.forEach(({ name, unit = '' }, channel) => {
@@ -63,10 +62,16 @@ export class TraceList {
     const to = Math.min(first.store.end, second.store.end);
     const from = Math.max(first.store.start, second.store.start, to - COMPARED_SAMPLES);
     // One that has stopped cannot stand in for one that goes on.
-    if (from >= to || this.different.has(pair) || (first.ended && second.store.end > to)) return false;
+    if (first.ended && second.store.end > to) return false;
+    const runs = `${first.id} ${second.id}`;
+    const last = this.verdicts.get(pair);
+    // While a delayed stream has yet to follow a restart, the last verdict stands.
+    if (from >= to || (last && second.ended && !first.ended)) return last?.same ?? false;
+    if (last?.runs === runs && !last.same) return false;
     const [x, y] = [first.store.read(a.channel, from, to), second.store.read(b.channel, from, to)];
-    if (x.some((value, i) => Math.abs(value - y[i]) > 0)) this.different.add(pair);
-    return !this.different.has(pair);
+    const same = !x.some((value, i) => Math.abs(value - y[i]) > 0);
+    this.verdicts.set(pair, { same, runs });
+    return same;
   }
 }
 
@@ -87,12 +92,24 @@ export function valueAt({ stream, channel }: Trace, seconds: number): number {
   return stream.store.read(channel, index, index + 1)[0];
 }
 
-/** A trace's marks within `span`. One that names no channel in view goes on the first of its stream that is. */
-export function marksOn(trace: Trace, shown: Trace[], { from, to }: Span): Mark[] {
-  return trace.carriers.flatMap((stream) => {
-    const siblings = shown.filter(({ carriers }) => carriers.includes(stream));
-    const { fs } = stream.info;
-    const bearer = ({ channel }: Mark): Trace => siblings.find(({ name }) => name === channel) ?? siblings[0];
-    return stream.marks.filter((mark) => mark.at >= from * fs && mark.at <= to * fs && bearer(mark) === trace);
-  });
+/**
+ * The marks of each trace within its span. One that names no channel in view goes on the first of its stream that
+ * is. An annotation rides along every branch of a flow, and is given once.
+ */
+export function marksOf(traces: Trace[], spanOf: (trace: Trace) => Span): Map<Trace, Mark[]> {
+  const placed = new Map(traces.map((trace): [Trace, Mark[]] => [trace, []]));
+  const seen = new Set<string>();
+  for (const stream of new Set(traces.flatMap(({ carriers }) => carriers))) {
+    const own = traces.filter(({ carriers }) => carriers.includes(stream));
+    const { from, to } = spanOf(own[0]);
+    const { fs, topic } = stream.info;
+    for (const mark of stream.marks) {
+      if (mark.at < from * fs || mark.at > to * fs) continue;
+      const trace = own.find(({ name }) => name === mark.channel) ?? own[0];
+      const identity = [mark.type === 'annotation' ? topic : trace.key, mark.type, mark.label, mark.at / fs].join();
+      if (!seen.has(identity)) placed.get(trace)?.push(mark);
+      seen.add(identity);
+    }
+  }
+  return placed;
 }
