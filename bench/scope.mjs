@@ -65,26 +65,36 @@ async function pageMegabytes(session) {
 
 /** Of all the browser's processes. Unlike the frame rate, it means something on a busy machine too. */
 async function browserCpuMs(session) {
-const { processInfo } = await session.send('SystemInfo.getProcessInfo');
-return 1000 * sum(processInfo.map(({ cpuTime }) => cpuTime));
+  const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+  return 1000 * sum(processInfo.map(({ cpuTime }) => cpuTime));
 }
 
 async function measure({ deploy, node, address }, browser, seconds) {
-  await deploy([{ id: 'scope', type: 'bio-scope', x: 0, y: 0, history: HISTORY_SECONDS }]);
+  await deploy([{ id: 'scope', type: 'bio-scope', history: HISTORY_SECONDS }]);
   const { zeroMs, stop } = play(node('scope'));
   try {
     const page = await openPage(browser, `${address}/biosignal`);
     const system = await browser.newBrowserCDPSession();
-const session = await page.context().newCDPSession(page);
-    await page.locator('.lane').nth(CHANNELS - 1).waitFor();
+    const session = await page.context().newCDPSession(page);
+    await page
+      .locator('.lane')
+      .nth(CHANNELS - 1)
+      .waitFor();
     await sleep(SETTLE_MS);
     const stretches = [];
     for (let k = 1; k <= STRETCHES; k++) {
       const cpuBefore = await browserCpuMs(system);
-const { lags, fps } = await page.evaluate(watchFrames, { zeroMs, durationMs: (1000 * seconds) / STRETCHES });
+      const { lags, fps } = await page.evaluate(watchFrames, { zeroMs, durationMs: (1000 * seconds) / STRETCHES });
       const cpu = ((await browserCpuMs(system)) - cpuBefore) / lags.length;
-const memory = { page: await pageMegabytes(session), server: liveMegabytes() };
-      stretches.push({ at: (k * seconds) / STRETCHES, fps, cpu, lag: mean(lags), worstLag: quantile(lags, 0.99), ...memory });
+      const memory = { page: await pageMegabytes(session), server: liveMegabytes() };
+      stretches.push({
+        at: (k * seconds) / STRETCHES,
+        fps,
+        cpu,
+        lag: mean(lags),
+        worstLag: quantile(lags, 0.99),
+        ...memory,
+      });
       process.stderr.write('.');
       // The collections stall both sides, and are no part of the scope's work.
       await sleep(500);
@@ -115,7 +125,9 @@ function report(stretches) {
 }
 
 if (!globalThis.gc) {
-  process.exit(spawnSync(process.execPath, ['--expose-gc', ...process.argv.slice(1)], { stdio: 'inherit' }).status ?? 1);
+  process.exit(
+    spawnSync(process.execPath, ['--expose-gc', ...process.argv.slice(1)], { stdio: 'inherit' }).status ?? 1,
+  );
 }
 const seconds = Number(parseArgs({ options: { seconds: { type: 'string', default: '600' } } }).values.seconds);
 if (!(seconds >= STRETCHES)) throw new Error(`Give --seconds a number from ${STRETCHES} up`);

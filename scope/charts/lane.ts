@@ -19,6 +19,8 @@ const TIME_STEPS = [
 /** Sharp turns for each pixel of width: a trace turns dense above one figure and back below another, so it does not flicker. */
 const DENSE = { above: 0.25, below: 0.15 };
 
+const SAMPLES_FOR_BARS = 12;
+
 let scratch = new Float64Array(0);
 
 export interface LaneScene {
@@ -124,11 +126,17 @@ export class Lane {
 
   /** Noise gets a hairline, and lies pale behind the other traces, so that it hides none of them. */
   private drawTraces(pen: Pen, traces: Trace[], curves: Curve[]): void {
-    traces.forEach(({ key, colour }, k) => {
+    traces.forEach(({ key, colour, stream }, k) => {
       const turns = turnsPerPixel(pen, curves[k]);
       if (turns > DENSE.above) this.dense.add(key);
       if (turns < DENSE.below) this.dense.delete(key);
-      if (this.dense.has(key)) pen.hairline(curves[k], traceColour(colour), traces.length > 1 ? 0.45 : 1);
+      if (!this.dense.has(key)) return;
+      const samplesPerPixel = ((pen.xRange[1] - pen.xRange[0]) * stream.info.fs * pen.unit) / pen.box.width;
+      pen[samplesPerPixel >= SAMPLES_FOR_BARS ? 'bars' : 'hairline'](
+        curves[k],
+        traceColour(colour),
+        traces.length > 1 ? 0.45 : 1,
+      );
     });
     traces.forEach(({ key, colour }, k) => {
       if (!this.dense.has(key)) pen.line(curves[k], traceColour(colour), this.dense.size > 0 ? 1.9 : 1.5);
