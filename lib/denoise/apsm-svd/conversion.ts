@@ -1,0 +1,61 @@
+import { PolyphaseBank, Resampler } from '../../dsp/resampler';
+import type { Samples } from '../../signal/gap-bridge';
+import { SampleQueue } from '../../signal/sample-queue';
+import { RATE } from './grid';
+import { STEP } from './mixer';
+
+/** Takes a stream to the working rate and back. What does not fit through is added again, with the top band's gain. */
+export class Conversion {
+  /** Seconds, there and back. */
+  readonly delay: number;
+  private readonly there: Resampler;
+  private readonly cleanedBack: Resampler;
+  private readonly inputBack: Resampler;
+  private readonly input = new SampleQueue();
+  private readonly missing = new SampleQueue();
+  private readonly converted = new SampleQueue();
+
+  constructor(private readonly fs: number) {
+    const [there, back] = [new PolyphaseBank(fs, RATE), new PolyphaseBank(RATE, fs)];
+    this.there = new Resampler(there);
+    this.cleanedBack = new Resampler(back);
+    this.inputBack = new Resampler(back);
+    this.delay = (there.reach + 2) / fs + (back.reach + 2) / RATE;
+  }
+
+  /** Without samples, it gives the end of the stream. */
+  toWorkingRate(samples?: Samples): Samples {
+    if (samples) {
+      this.input.push(samples.data);
+      this.missing.extend(samples.data.length).set(samples.missing ?? []);
+    }
+    const first = this.there.next;
+    const data = samples ? this.there.push(samples.data) : this.there.flush();
+    this.converted.push(data);
+    const missing = new Uint8Array(data.length);
+    for (let k = 0; k < data.length; k++) {
+      missing[k] = this.missing.at(Math.min(this.missing.end - 1, Math.round(((first + k) * this.fs) / RATE)));
+    }
+    return { data, missing };
+  }
+
+  /** `topGains` holds the top band's gain at each step; those that are used up are dropped from it. */
+  fromWorkingRate(cleaned: Float64Array, topGains: SampleQueue, last: boolean): Float64Array {
+    const { input } = this;
+    const back = (resampler: Resampler, samples: Float64Array) => {
+      const head = resampler.push(samples);
+      return last ? Float64Array.from([...head, ...resampler.flush()].slice(0, input.length)) : head;
+    };
+    const output = back(this.cleanedBack, cleaned);
+    const passed = back(this.inputBack, this.converted.take(cleaned.length));
+    const stepsPerSample = RATE / this.fs / STEP;
+    const first = input.start;
+    const original = input.take(output.length);
+    for (let k = 0; k < output.length; k++) {
+      output[k] += topGains.at(Math.round((first + k) * stepsPerSample)) * (original[k] - passed[k]);
+    }
+    topGains.dropBefore(Math.floor(input.start * stepsPerSample));
+    this.missing.dropBefore(input.start);
+    return output;
+  }
+}

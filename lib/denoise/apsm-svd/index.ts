@@ -1,0 +1,72 @@
+import { aligned } from '../../signal/aligned';
+import { field, firstChannelField, outputField } from '../../signal/settings';
+import { adaptiveSegments, periodicSegments } from './published';
+import { ApsmStage } from './stage';
+import { WindowedStage } from './windowed-stage';
+
+const schema = {
+  method: field.choice({
+    label: 'Method',
+    help: 'The default keeps each beat its own shape. The other two force all beats into one, and are for comparison.',
+    options: { default: 'default', paper: 'APSM-SVD as published', psm: 'PSM-SVD (fixed period)' },
+    default: 'default',
+  }),
+  strength: field.number({
+    label: 'Strength',
+    help: 'At 1 the error is least. Less leaves more of the input, and 0 all of it; more is smoother, but draws beats toward those that resemble them.',
+    default: 1,
+    min: 0,
+    max: 4,
+    when: { method: ['default'] },
+    live: true,
+  }),
+  removeDrift: field.flag({
+    label: 'Remove drift',
+    help: 'Also take out the offset and drift below about 0.3 Hz.',
+    default: false,
+    when: { method: ['default'] },
+    live: true,
+  }),
+  lookahead: field.number({
+    label: 'Lookahead',
+    help: 'The longest delay. With less, more beats are missed in heavy noise and more slow artefact stays.',
+    default: 5,
+    min: 3,
+    max: 10,
+    unit: 's',
+  }),
+  memory: field.number({
+    label: 'Memory',
+    help: 'How many recent beats are searched for similar ones. More helps rare shapes, and takes longer.',
+    default: 200,
+    min: 8,
+    max: 1000,
+    unit: 'beats',
+    integer: true,
+    when: { method: ['default'] },
+    live: true,
+    advanced: true,
+  }),
+  window: field.number({
+    label: 'Window',
+    help: 'The stretch whose beats form one matrix.',
+    default: 10,
+    min: 6,
+    max: 12,
+    unit: 's',
+    when: { method: ['paper', 'psm'] },
+    advanced: true,
+  }),
+  channel: firstChannelField,
+  output: outputField,
+};
+
+/** Takes muscle noise out of an ECG by comparing each beat with others. */
+export const apsmSvd = aligned({
+  schema,
+  rates: { min: 100, max: 8000 },
+  create: (settings, { fs }) =>
+    settings.method === 'default'
+      ? new ApsmStage(settings, fs)
+      : new WindowedStage(settings.method === 'paper' ? adaptiveSegments : periodicSegments, settings, fs),
+});

@@ -1,0 +1,159 @@
+import assert from 'node:assert/strict';
+import path from 'node:path';
+import { apsmSvd } from '#lib/denoise/apsm-svd/index';
+import { butterworth, filterBothWays } from '#lib/dsp/iir';
+import { Random } from '#lib/dsp/random';
+import { correlation, mean, variance } from '#lib/dsp/statistics';
+import { readRecording } from '#lib/formats/open-recording';
+import { openStream, run } from '#lib/signal/run';
+import { muscleNoise } from '#lib/synth/noise-sources';
+import { assertAtLeast, assertAtMost, assertNear, assertSamples } from '../helpers/assert.mjs';
+import { itKeepsTheContract } from '../helpers/contract.mjs';
+import { DATA, add, describeWithData, frameOf, rms, snrOf, tone, whiteNoise } from '../helpers/signals.mjs';
+import { syntheticEcg } from '../helpers/synthetic.mjs';
+
+const FS = 360;
+const cleaned = (x, options, fs = FS) => run(apsmSvd, frameOf(fs, { x }), options).frame.channels[0].data;
+const mixed = (clean, noise, decibels) =>
+  add(clean, noise, Math.sqrt(variance(clean) / variance(noise) / 10 ** (decibels / 10)));
+const withMuscle = (clean, decibels, fs = FS) => mixed(clean, muscleNoise(fs, new Random(7))(clean.length), decibels);
+const around = (x, at, reach = 45) => x.subarray(Math.round(at) - reach, Math.round(at) + reach);
+
+describe('apsmSvd', () => {
+  const { data: ecg } = syntheticEcg({ seconds: 40 });
+
+  for (const fs of [100, 250, 360, 1000, 4000]) {
+    it(`takes out muscle noise and white noise at ${fs} Hz`, () => {
+      const { data } = syntheticEcg({ fs });
+      assertAtLeast(snrOf(data, cleaned(withMuscle(data, 3, fs), {}, fs)), 12);
+      assertAtLeast(snrOf(data, cleaned(mixed(data, whiteNoise(data.length), 6), {}, fs)), 13);
+    });
+
+    it(`leaves a clean ECG alone at ${fs} Hz`, () => {
+      const { data } = syntheticEcg({ fs, ectopic: 10 });
+      assertAtLeast(snrOf(data, cleaned(data, {}, fs)), 30);
+    });
+  }
+
+  for (const heartRate of [30, 120, 240]) {
+    it(`works at ${heartRate} beats a minute, and shows the rate`, () => {
+      const { data } = syntheticEcg({ seconds: 60, heartRate, variability: 0.5 });
+      const { frame, status } = run(apsmSvd, frameOf(FS, { x: withMuscle(data, 6) }));
+      assertAtLeast(snrOf(data, frame.channels[0].data), 14);
+      assertNear(parseInt(status.text), heartRate, 0.05 * heartRate);
+    });
+  }
+
+  it('keeps the shape of every ectopic beat, the first included', () => {
+    const { data, beats } = syntheticEcg({ seconds: 90, ectopic: 5 });
+    const output = cleaned(withMuscle(data, 6));
+    const ectopic = beats.filter(({ label, at }) => label === 'V' && at > FS && at < data.length - FS);
+    assertAtLeast(ectopic.length, 3);
+    for (const { at } of ectopic) assertAtLeast(snrOf(around(data, at), around(output, at)), 10);
+  });
+
+  it('invents no beat in a pause', () => {
+    const { data, beats } = syntheticEcg({ seconds: 40 });
+    const at = Math.round(beats[25].at);
+    const paused = data.slice().fill(data[at - 110], at - 110, at + 170);
+    const output = cleaned(withMuscle(paused, 6));
+    assertAtMost(Math.max(...around(output, at)), 0.2 * data[at]);
+  });
+
+  it('keeps flutter waves that interrupt the beats', () => {
+    const [from, to] = [20 * FS, 28 * FS];
+    const truth = ecg.slice();
+    truth.set(tone(8, FS, 4.5, 0.5), from);
+    assertAtLeast(snrOf(truth.subarray(from, to), cleaned(withMuscle(truth, 12)).subarray(from, to)), 13);
+  });
+
+  it('passes a signal without beats through, and says so', () => {
+    const x = add(whiteNoise(20 * FS), tone(20, FS, 0.7));
+    const { frame, status } = run(apsmSvd, frameOf(FS, { x }));
+    assertSamples(frame.channels[0].data, x, 1e-9);
+    assert.match(status.text, /no beats/);
+  });
+
+  it('keeps the offset and drift of ADC counts, unless told to remove them', () => {
+    const counts = (x) => add(x, tone(40, FS, 0.05, 1)).map((value) => 2048 + 200 * value);
+    const input = counts(withMuscle(ecg, 3)).map(Math.round);
+    assertAtMost(rms(add(cleaned(input), counts(ecg), -1)), 200 * 0.25 * Math.sqrt(variance(ecg)));
+    const level = cleaned(input, { removeDrift: true });
+    assertNear(mean(level), 0, 2);
+    assertAtLeast(correlation(level, ecg), 0.95);
+  });
+
+  it('recovers from a huge artefact and from a change of gain', () => {
+    const { data } = syntheticEcg({ seconds: 90 });
+    const gained = (x) => x.map((value, i) => (i < 30 * FS ? value : value / 10));
+    const input = gained(withMuscle(data, 6)).fill(1000, 15 * FS, 15.5 * FS);
+    assertAtLeast(snrOf(gained(data).subarray(60 * FS), cleaned(input).subarray(60 * FS)), 14);
+  });
+
+  it('removes more as the strength rises, and nothing at 0', () => {
+    const input = withMuscle(ecg, 6);
+    const removed = [0, 0.2, 1, 4].map((strength) => rms(add(cleaned(input, { strength }), input, -1)));
+    assertAtMost(removed[0], 1e-12);
+    for (let k = 1; k < removed.length; k++) assert.ok(removed[k] > removed[k - 1]);
+  });
+
+  it('takes a new strength in mid-stream without learning again', () => {
+    const input = withMuscle(ecg, 6);
+    const stream = openStream(apsmSvd, { strength: 0 });
+    stream.push(input.subarray(0, 20 * FS), FS);
+    assert.deepEqual(stream.retune({ strength: 1 }).frames, []);
+    const last = stream.push(input.subarray(20 * FS), FS).frames.at(-1);
+    const { data } = last.channels[0];
+    assertSamples(data, cleaned(input).subarray(last.start, last.start + data.length), 1e-12);
+  });
+
+  for (const [fs, lookahead] of [
+    [100, 3],
+    [360, 3],
+    [360, 5],
+    [500, 10],
+  ]) {
+    it(`stays within a lookahead of ${lookahead} s at ${fs} Hz, and still cleans`, () => {
+      const { data } = syntheticEcg({ fs });
+      const input = withMuscle(data, 6, fs);
+      const stream = openStream(apsmSvd, { lookahead });
+      for (let sent = 0, received = 0; sent < input.length;) {
+        const { frames } = stream.push(input.subarray(sent, (sent += 10)), fs);
+        for (const { channels } of frames) received += channels[0].data.length;
+        if (sent > 12 * fs) assertAtMost((sent - received) / fs, lookahead, 'delay');
+      }
+      assertAtLeast(snrOf(data, cleaned(input, { lookahead }, fs)), 12);
+    });
+  }
+
+  it('passes too short a stream through with a warning', () => {
+    const { frame, warnings } = run(apsmSvd, frameOf(FS, { x: ecg.subarray(0, 2 * FS) }));
+    assertSamples(frame.channels[0].data, ecg.subarray(0, 2 * FS));
+    assert.match(warnings[0], /at least 4 s/);
+  });
+
+  for (const fs of [360, 250, 512]) {
+    describe(`at ${fs} Hz`, () => {
+      itKeepsTheContract(apsmSvd, () => frameOf(fs, { x: withMuscle(syntheticEcg({ fs }).data, 6, fs) }));
+    });
+  }
+});
+
+describeWithData('apsmSvd on MIT-BIH', () => {
+  const read = async (file) => {
+    const { channels, events } = await readRecording(path.join(DATA, file), { seconds: 420 });
+    const x = filterBothWays(butterworth('highpass', 2, 0.5, FS), channels[0].data);
+    return { x: x.subarray(300 * FS), events };
+  };
+
+  it('cleans record 119 at 0 dB, and keeps its ventricular beats', async () => {
+    const [{ x: clean, events }, { x: noise }] = await Promise.all(['mitdb/119.hea', 'noise/ma.hea'].map(read));
+    const output = cleaned(mixed(clean, noise, 0));
+    assertAtLeast(snrOf(clean, output), 10);
+    const ventricular = events.filter(({ label, at }) => label === 'V' && at > 301 * FS && at < 419 * FS);
+    assertAtLeast(ventricular.length, 10);
+    for (const { at } of ventricular) {
+      assertAtLeast(correlation(around(clean, at - 300 * FS), around(output, at - 300 * FS)), 0.9);
+    }
+  });
+});
