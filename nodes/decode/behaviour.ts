@@ -59,11 +59,11 @@ export class DecodeNode implements Behaviour {
     if (this.closed) return;
     const { command, reset, complete, hasSamples } = readControl(msg);
     const topic = topicKey(msg);
-    const addressed = () => this.board.senders.filter((device) => [device.topic, device.name, ''].includes(topic));
+    const addressed = () => this.board.senders.filter((device) => device.topic === topic || device.name === topic);
     if (command) checkCommand(command.command, []);
     if (reset) {
       yield* this.decode(this.board.admit(), send);
-      for (const device of addressed()) this.board.remove(device);
+      for (const device of topic === '' ? this.board.senders : addressed()) this.board.remove(device);
     }
     if (msg.settings !== undefined) this.retune(msg.settings, send);
     try {

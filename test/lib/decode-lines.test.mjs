@@ -14,6 +14,7 @@ describe('decoding text lines', () => {
     ['1.5\t-2\t', pair],
     ['+15e-1   -2', pair],
     ['1,5;-2', pair],
+    ['1.5,−2', pair],
     ['"1,5","-2"', pair],
     ['[1.5, -2]', pair],
     ['ecg:1.5 emg:-2', labelled],
@@ -58,6 +59,13 @@ describe('decoding text lines', () => {
     const { ch1, ch2 } = decode([text(['!', '1,2', '1,2', '1,2', '!', '1,21,2', '3,!', 'nan,4', '1,\x07', '5,6'])]);
     assert.deepEqual(ch1, [NaN, 1, 1, 1, NaN, NaN, 3, NaN, NaN, 5]);
     assert.deepEqual(ch2, [NaN, 2, 2, 2, NaN, NaN, NaN, 4, NaN, 6]);
+  });
+
+  it('shows how many lines it could not read', () => {
+    const device = openDecoder({ fs: 100 });
+    device.push(text(['1,2,3', '1,2,3', '1,2,3', '1,error,3', '1;0,5;1.200', '1,n/a,3']));
+    assert.match(device.status().text, / 2 lost$/);
+    assert.deepEqual(device.end().ch1, [1, 1, 1, NaN, NaN, 1]);
   });
 
   it('counts a long lead-off before the first sample, and says so meanwhile', () => {

@@ -43,6 +43,10 @@ export class FrameBuilder implements RowSink {
     this.broken = true;
   }
 
+  damaged(): void {
+    this.counts.lost++;
+  }
+
   leadOff(): void {
     this.counts.leadOffs++;
   }

@@ -13,7 +13,7 @@ export interface Fields {
 export const LEAD_OFF = '!';
 
 /** Arduino prints nan, inf and ovf for floats that it cannot show. */
-const MISSING = /^(!|[+-]?(nan|inf|ovf)|null|)$/i;
+const MISSING = /^(!|[+-]?(nan|inf|ovf)|null|n\/?a|)$/i;
 const WRAPPING = /^[\s\uFFFD>[{(]+|["']|[\s,;\]})]+$/g;
 const SEPARATOR = /\s*[,;]\s*| *\t *|\s+/;
 const QUOTED_DECIMAL_COMMA = /"([+-]?\d+),(\d+)"/g;
@@ -23,8 +23,12 @@ const LABEL = /^[\p{L}_][\p{L}\p{N}_\-./#%()[\]° ]*$/u;
 
 /** Reads `512`, `1,2,3`, `ecg:512 emg:40` and the like. Anything else gives undefined. */
 export function readFields(line: string): Fields | undefined {
-  const plain = line.replace(QUOTED_DECIMAL_COMMA, '$1.$2').replace(/\s*[:=]\s*/g, ':');
+  const plain = line
+    .replaceAll('−', '-')
+    .replace(QUOTED_DECIMAL_COMMA, '$1.$2')
+    .replace(/\s*[:=]\s*/g, ':');
   const cells = splitCells(plain.replace(WRAPPING, ''));
+  if (!cells) return undefined;
   const fields: Fields = { labels: [], values: [], opening: '' };
   let words = '';
   for (const cell of cells) {
@@ -48,18 +52,24 @@ export function readFields(line: string): Fields | undefined {
   return words !== '' || blank || fields.values.length > LIMITS.channels ? undefined : fields;
 }
 
-/** Where something else parts the values, as in `1,5;2,5`, a comma between digits is a decimal comma. */
-function splitCells(text: string): string[] {
+/**
+ * Where something else parts the values, as in `1,5;2,5`, a comma between digits is a decimal comma. Any other mix
+ * of commas and semicolons could mean several things, and is refused.
+ */
+function splitCells(text: string): string[] | undefined {
   if (text.includes(',') && !text.includes('.')) {
     const cells = text.split(SEPARATOR_BESIDE_COMMAS);
     const decimal = cells.length > 1 && cells.every((cell) => DECIMAL_COMMA.test(cell));
     if (decimal) return cells.map((cell) => cell.replace(',', '.'));
   }
-  return text.split(SEPARATOR);
+  return text.includes(',') && text.includes(';') ? undefined : text.split(SEPARATOR);
 }
 
 /** Whether a line that does not fit was a sample before it was damaged, rather than a remark by the device. */
 export function looksLikeSample(line: string, labels: string[]): boolean {
   if (labels.some((label) => label !== '' && (line.includes(`${label}:`) || line.includes(`${label}=`)))) return true;
+  const cells = line.split(SEPARATOR);
+  const numbers = cells.filter((cell) => !Number.isNaN(toNumber(cell)));
+  if (cells.length === labels.length && 2 * numbers.length >= cells.length) return true;
   return /\d/.test(line) && !/\p{L}{2}|^[#\p{L}]+\s*[:=]|^#/u.test(line);
 }

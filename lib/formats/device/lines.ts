@@ -124,6 +124,7 @@ export class LineParser implements Parser {
       // A whole line may carry a further value now and then, such as a heart rate.
       const found = this.labels.map((label) => (label === '' ? -1 : (fields?.labels.indexOf(label) ?? -1)));
       if (fields && !found.includes(-1)) this.row.set(found.map((k) => fields.values[k]));
+      else this.sink.damaged();
       this.sendRow();
     }
   }

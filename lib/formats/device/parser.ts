@@ -19,6 +19,8 @@ export interface RowSink {
   row(values: ArrayLike<number>): void;
   /** This many samples were lost. */
   skip(count: number): void;
+  /** The next row is missing because its line could not be read. */
+  damaged(): void;
   /** The device says that an electrode is off. */
   leadOff(): void;
 }

@@ -1,12 +1,10 @@
 import type { SignalEvent } from '../../signal/frame';
-import { EVENTS_SUFFIX, EVENT_COLUMNS, WRITER, guardCell, oneLine, titleOfChannel } from '../own-recordings';
+import { guardCell, oneLine, quoted, titleOfChannel } from '../csv-cells';
+import { EVENTS_SUFFIX, EVENT_COLUMNS, WRITER } from '../own-recordings';
 import { Appender, type Edit, type Encoder, type FileFormat, type Heading } from './format';
 
 /** Without it, Excel reads UTF-8 as the local code page. */
 const BYTE_ORDER_MARK = '\ufeff';
-
-/** Also around semicolons, which part the cells for a spreadsheet in many countries. */
-const quoted = (cell: string): string => (/[",;#]|^\s|\s$/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
 
 class CsvEncoder implements Encoder {
   private readonly samples = new Appender('.csv');

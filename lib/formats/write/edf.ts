@@ -1,5 +1,6 @@
 import type { SignalEvent } from '../../signal/frame';
-import { END_OF_RECORDING, oneLine } from '../own-recordings';
+import { oneLine } from '../csv-cells';
+import { END_OF_RECORDING } from '../own-recordings';
 import {
   DIGITAL_LIMIT,
   RECORD_COUNT_AT,
@@ -16,7 +17,7 @@ const SUFFIX = '.edf';
 const ANNOTATION_BYTES = 384;
 /** Events that wait for this many further records call for a file with more room. */
 const MOST_RECORDS_BEHIND = 8;
-/** EDF has no missing sample. No real one is stored as the digital minimum, which BioSig also reads as missing. */
+/** EDF has no missing sample. The digital minimum stands for one, and no real sample is stored as that. */
 const MISSING = Buffer.alloc(2);
 MISSING.writeInt16LE(-DIGITAL_LIMIT);
 

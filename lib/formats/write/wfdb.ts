@@ -1,6 +1,7 @@
 // A WFDB record in format 32, as in the manual pages header(5), signal(5) and annot(5).
 import type { SignalEvent } from '../../signal/frame';
-import { WRITER, oneLine } from '../own-recordings';
+import { oneLine } from '../csv-cells';
+import { WRITER } from '../own-recordings';
 import { ANNOTATION_SYMBOLS } from '../wfdb/annotations';
 import { Appender, type Edit, type Encoder, type FileFormat, type Heading } from './format';
 import { clockFields, eventBytes, eventText } from './format';
