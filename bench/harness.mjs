@@ -38,7 +38,7 @@ export async function withNodeRed(work) {
     ];
     return embedded.deploy([
       { id: 'tab', type: 'tab' },
-      ...[...nodes, ...frame].map((node) => ({ wires: [], ...node, z: 'tab' })),
+      ...[...nodes, ...frame].map((node) => ({ wires: [], ...node, z: 'tab', x: 0, y: 0 })),
     ]);
   };
   try {
