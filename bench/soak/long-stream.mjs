@@ -21,7 +21,8 @@ export async function longStream({ deploy, heard, node }, short) {
   await new Promise((resolve) => {
     heard.set('apsm-svd', ({ payload }) => {
       reached = frameEnd(payload);
-      if (reached >= ((memory.length + 1) * length) / (CHECKPOINTS + 1) && reached < length) memory.push(liveMegabytes());
+      if (reached >= ((memory.length + 1) * length) / (CHECKPOINTS + 1) && reached < length)
+        memory.push(liveMegabytes());
     });
     heard.set('snr', (msg) => 'complete' in msg && resolve());
     setTimeout(resolve, hours * 120_000).unref();

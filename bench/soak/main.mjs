@@ -9,9 +9,13 @@ const SCENARIOS = { manyStreams, longStream, redeploys };
 const { values } = parseArgs({ options: { short: { type: 'boolean' }, scenario: { type: 'string' } } });
 
 if (values.scenario) {
+  // A file that only the garbage collector closes, or a pile of listeners, shows as a warning.
+  let warnings = 0;
+  process.on('warning', () => warnings++);
   const checks = await withNodeRed(async (flow) => [
     ...(await SCENARIOS[values.scenario](flow, values.short)),
     { label: `errors${flow.errors.length > 0 ? ` (${flow.errors[0]})` : ''}`, value: flow.errors.length, most: 0 },
+    { label: 'warnings from Node.js', value: warnings, most: 0 },
   ]);
   console.log(JSON.stringify(checks));
   process.exit(0);
@@ -26,7 +30,9 @@ for (const scenario of Object.keys(SCENARIOS)) {
     const bad = judged && !(value <= most);
     if (bad) failed++;
     const verdict = judged ? (bad ? 'FAIL' : 'ok') : '';
-    console.log(`${verdict.padEnd(4)} ${scenario}: ${label}: ${Number(value.toFixed(1))}${judged ? ` (at most ${most})` : ''}`);
+    console.log(
+      `${verdict.padEnd(4)} ${scenario}: ${label}: ${Number(value.toFixed(1))}${judged ? ` (at most ${most})` : ''}`,
+    );
   }
 }
 process.exitCode = failed > 0 ? 1 : 0;

@@ -29,7 +29,11 @@ export async function manyStreams({ deploy, heard, node }, short) {
     await sleep(began + (from / FRAME) * FRAME_MS - performance.now());
     const ending = from + FRAME >= length && { complete: true };
     signals.forEach((signal, k) => {
-      node('filter').receive({ topic: `bed ${k}`, payload: toWire([sliceFrame(signal, from, from + FRAME)]), ...ending });
+      node('filter').receive({
+        topic: `bed ${k}`,
+        payload: toWire([sliceFrame(signal, from, from + FRAME)]),
+        ...ending,
+      });
     });
   }
   while (ended < STREAMS && performance.now() - began < 10_000 * seconds) await sleep(10);
