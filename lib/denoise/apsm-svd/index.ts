@@ -47,12 +47,12 @@ const schema = {
     live: true,
     advanced: true,
   }),
-  window: field.number({
+  window: field.optional({
     label: 'Window',
     help: 'The stretch whose beats form one matrix.',
-    default: 10,
+    empty: '30, or 10 for PSM-SVD',
     min: 6,
-    max: 12,
+    max: 30,
     unit: 's',
     when: { method: ['paper', 'psm'] },
     advanced: true,
@@ -65,8 +65,10 @@ const schema = {
 export const apsmSvd = aligned({
   schema,
   rates: { min: 100, max: 8000 },
-  create: (settings, { fs }) =>
-    settings.method === 'default'
-      ? new ApsmStage(settings, fs)
-      : new WindowedStage(settings.method === 'paper' ? adaptiveSegments : periodicSegments, settings, fs),
+  create(settings, { fs }) {
+    const { method, window, lookahead } = settings;
+    if (method === 'paper') return new WindowedStage(adaptiveSegments, { window: window ?? 30, lookahead }, fs);
+    if (method === 'psm') return new WindowedStage(periodicSegments, { window: window ?? 10, lookahead }, fs);
+    return new ApsmStage(settings, fs);
+  },
 });

@@ -10,6 +10,8 @@ const SHORTEST_PERIOD = 0.24;
 const LONGEST_PERIOD = 2.1;
 /** Periods are sought at about this rate, in Hz. */
 const SEARCH_RATE = 100;
+/** Trying every fixed period takes long, so it is done on this much of the window. */
+const SEARCH_SECONDS = 10;
 /** A line at a whole fraction of the highest line's frequency is the fundamental if it has this share of its height. */
 const FUNDAMENTAL_SHARE = 0.7;
 /** The paper's α: the RR constraint Z as a share of the mean RR interval. */
@@ -122,7 +124,9 @@ export function periodicSegments(x: Float64Array, fs: number): Reconstruction {
   const thin = centred(thinned(x, factor));
   const rate = fs / factor;
   // Twice the shortest period is a period too, and has half as many rows to compare.
-  const rough = highestRatio(thin, 2 * SHORTEST_PERIOD * rate, Math.min(LONGEST_PERIOD * rate, thin.length / 3), 1);
+  const latest = thin.subarray(-Math.round(SEARCH_SECONDS * rate));
+  const longest = Math.min(LONGEST_PERIOD * rate, latest.length / 3);
+  const rough = highestRatio(latest, 2 * SHORTEST_PERIOD * rate, longest, 1);
   const period = factor * highestRatio(thin, rough - 0.75, rough + 0.75, 1 / 12);
   return { signal: rankOne(x, periodicStarts(x.length, period), Math.round(period)), period };
 }

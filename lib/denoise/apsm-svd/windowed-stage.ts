@@ -4,6 +4,8 @@ import type { Reconstruction } from './published';
 
 /** Seconds: three rows at the slowest heart rates but the very lowest. */
 const SHORTEST_STREAM = 5;
+/** Seconds; from here the window grows to its full length. */
+const WARM_UP = 10;
 /** The share of the lookahead that each window emits; the remainder lets the rows over that stretch be complete. */
 const HOP_SHARE = 0.5;
 
@@ -22,8 +24,9 @@ export class WindowedStage implements Stage<unknown> {
     { window, lookahead }: { window: number; lookahead: number },
     private readonly fs: number,
   ) {
-    const delay = Math.min(lookahead, 0.6 * window) * fs;
-    this.windowEnd = this.length = Math.round(window * fs);
+    const delay = Math.min(lookahead, 0.6 * window, WARM_UP) * fs;
+    this.length = Math.round(window * fs);
+    this.windowEnd = Math.round(Math.min(window, WARM_UP) * fs);
     this.hop = Math.floor(HOP_SHARE * delay);
     this.margin = Math.floor(delay) - this.hop;
   }
