@@ -40,6 +40,9 @@ export function checkTemplateLength(samples: number): void {
  * or bare samples at the stream's rate; its `offset` is the time of the trigger, by default that of the main deflection.
  */
 export function readTemplate({ template, offset }: Command, fs?: number, name?: string): Template {
+  if (typeof template !== 'object' || template === null) {
+    throw new InputError(`The template is ${quote(template)}`, 'Send a frame or an array of numbers');
+  }
   const frame = readPayload(template, fs ?? 1);
   const channel: Channel = frame.channels.find((other) => other.name === name) ?? frame.channels[0];
   checkTemplateLength(channel.data.length);

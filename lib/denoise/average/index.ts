@@ -1,4 +1,4 @@
-import { type Template, readTemplate } from '../../detect/template';
+import { readTemplate } from '../../detect/template';
 import { selectChannels } from '../../signal/channels';
 import { InputError } from '../../signal/errors';
 import { type Frame, type SignalEvent, type StreamShape, frameLength, withData } from '../../signal/frame';
@@ -113,12 +113,10 @@ class Averager implements FrameStage<Settings> {
   private adopt({ template, period }: Choice): void {
     const { settings, fs } = this;
     const { length } = template.data;
-    const middle = length >> 1;
     const paper = settings.method === 'paper';
-    const anchored: Template = paper ? { ...template, anchor: middle } : template;
-    const extent = paper ? extentOf(settings, fs, length, middle / length) : this.knownExtent(period);
+    const extent = paper ? extentOf(settings, fs, length, template.anchor / length) : this.knownExtent(period);
     if (extent) this.checkWork(extent);
-    this.matcher = new Matcher(anchored, this.matcher?.next ?? this.history[0].start, settings, fs);
+    this.matcher = new Matcher(template, this.matcher?.next ?? this.history[0].start, settings, fs);
     this.choice = undefined;
     this.restart(extent);
   }

@@ -1,4 +1,4 @@
-import { BeatDetector } from '../../detect/beats/detector';
+import { BeatDetector, RATES } from '../../detect/beats/detector';
 import { type Template, checkTemplateLength, mainDeflection, typicalCycle, wholeStretch } from '../../detect/template';
 import { median, variance } from '../../dsp/statistics';
 import { GapBridge } from '../../signal/gap-bridge';
@@ -7,7 +7,7 @@ import { LONGEST_CYCLE_SECONDS, SHARE_BEFORE, USUAL_CYCLE_SECONDS } from './cycl
 import type { Settings } from './settings';
 
 const LEARNING_SECONDS = 8;
-const LEAST_BEATS = 3;
+const LEAST_BEATS = 5;
 const MOST_BEATS = 16;
 const HOP_SECONDS = 1;
 /** The default's template stops short of the neighbouring beats, whose distance varies. */
@@ -50,7 +50,8 @@ export class SpanChoice implements TemplateChoice {
 
 /** A typical beat of the first seconds that have any: their mean, or for the lecture's method a single one. */
 export class BeatChoice implements TemplateChoice {
-  private readonly detector: BeatDetector;
+  /** Absent at a rate that it cannot work at; a template may still come by message. */
+  private readonly detector?: BeatDetector;
   private readonly bridge = new GapBridge();
   private beats: number[] = [];
   private fed: number;
@@ -60,13 +61,14 @@ export class BeatChoice implements TemplateChoice {
     private readonly fs: number,
     private readonly origin: number,
   ) {
-    this.detector = new BeatDetector(fs);
+    if (fs >= RATES.min && fs <= RATES.max) this.detector = new BeatDetector(fs);
     this.fed = origin;
     if (settings.templateLength !== undefined) checkTemplateLength(Math.round(settings.templateLength * fs));
   }
 
   choose(history: SampleQueue, ending: boolean): Choice | undefined {
     const { detector, fs } = this;
+    if (!detector) return undefined;
     // Whole hops keep the choice independent of the framing.
     const hop = Math.ceil(HOP_SECONDS * fs);
     while (this.fed + hop <= history.end || (ending && this.fed < history.end)) {

@@ -1,7 +1,8 @@
-import { BeatDetector } from '../../detect/beats/detector';
+import { BeatDetector, RATES } from '../../detect/beats/detector';
 import { TEMPLATE_SAMPLES, type Template, readTemplate, wholeStretch } from '../../detect/template';
 import { matchTemplate } from '../../dsp/correlation';
 import { variance } from '../../dsp/statistics';
+import { checkRate } from '../../signal/aligned';
 import { InputError } from '../../signal/errors';
 import { type Frame, frameEnd } from '../../signal/frame';
 import { GapBridge } from '../../signal/gap-bridge';
@@ -44,6 +45,7 @@ export class BeatSegments implements Segments {
     private origin: number,
     private readonly tally: Tally,
   ) {
+    if (settings.beats === 'detect') checkRate(fs, RATES);
     this.half = Math.round((settings.span * fs) / 2);
     this.slack = lanes[0].reference === undefined ? Math.round(SLACK_SECONDS * fs) : 0;
     if (2 * this.half < TEMPLATE_SAMPLES.min || 2 * this.half > TEMPLATE_SAMPLES.max) {
