@@ -1,7 +1,7 @@
 // Templates of one cycle: given in a message, or learnt from cycles of the signal.
 import { withoutTrend } from '../dsp/correlation';
 import { PolyphaseBank } from '../dsp/resampler';
-import { dot, median, sum, variance } from '../dsp/statistics';
+import { dot, median, sum } from '../dsp/statistics';
 import { InputError, quote } from '../signal/errors';
 import type { Channel } from '../signal/frame';
 import { readPayload } from '../signal/payload';
@@ -29,6 +29,11 @@ export function mainDeflection(x: Float64Array): number {
   );
 }
 
+/** Exact, where the variance of a constant is not. */
+export function varies(x: Float64Array): boolean {
+  return x.some((value) => value !== x[0]);
+}
+
 export function checkTemplateLength(samples: number): void {
   const { min, max } = TEMPLATE_SAMPLES;
   if (samples >= min && samples <= max) return;
@@ -46,7 +51,7 @@ export function readTemplate({ template, offset }: Command, fs?: number, name?: 
   const frame = readPayload(template, fs ?? 1);
   const channel: Channel = frame.channels.find((other) => other.name === name) ?? frame.channels[0];
   checkTemplateLength(channel.data.length);
-  if (!(variance(channel.data) > 0)) {
+  if (Number.isNaN(sum(channel.data)) || !varies(channel.data)) {
     throw new InputError('The template is flat or has missing samples', 'Send one whole cycle of the signal');
   }
   const data = fs === undefined || fs === frame.fs ? channel.data : atRate(channel.data, frame.fs, fs);

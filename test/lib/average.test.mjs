@@ -133,13 +133,13 @@ describe('synchronized averaging', () => {
     stream.command({ command: 'clear' });
     assertNear(last(feed(15, 20)).count, 5, 2);
     stream.command({ command: 'relearn' });
-    assertNear(last(gather([feed(20, 30), stream.flush()], FS)).count, 4, 3);
+    assertNear(last(gather([feed(20, 30), stream.flush()], FS)).count, 10, 1);
     stream.push(frameOf(FS, { x: noisy.subarray(0, 9) }));
     assert.throws(() => stream.command({ command: 'template', template: [1, 1, 1, 1] }), /template is flat/);
   });
 
   it('rejects ectopic beats, through drift and an offset', () => {
-    const mixed = syntheticEcg({ seconds: 60, ectopic: 0.15 });
+    const mixed = syntheticEcg({ seconds: 60, ectopic: 15 });
     const ectopic = mixed.beats.filter(({ label }) => label !== 'N').length;
     const { count, rejected } = averaged(mixed.data.map((value, i) => value + 1000 + 0.5 * Math.sin(i / FS)));
     assertAtLeast(ectopic, 5);

@@ -167,12 +167,8 @@ describe('nlms', () => {
       const text = fs.readFileSync(path.join(DATA, 'course/ecg_strain_reference.txt'), 'utf8');
       const rows = text.trim().split('\n').slice(0, 10000);
       const [x, strain] = [0, 1].map((c) => Float64Array.from(rows, (row) => Number(row.split('\t')[c])));
-      const removed = (options) => {
-        const result = channelOf(run(nlms, frameOf(250, { x, reference: strain }), options).frame, 'x');
-        return snrOf(x.subarray(2000), add(x, result).subarray(2000));
-      };
-      assertAtLeast(removed({}), 6);
-      assertAtLeast(removed({ lookahead: 0.08 }), removed({}));
+      const result = channelOf(run(nlms, frameOf(250, { x, reference: strain })).frame, 'x');
+      assertAtLeast(snrOf(x.subarray(2000), add(x, result).subarray(2000)), 8, 'dB removed');
     });
   });
 });

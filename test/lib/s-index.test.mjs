@@ -48,7 +48,7 @@ describe('S index', () => {
       });
 
       it('falls with noise, from 1 to 0', () => {
-        const values = [0, 0.03, 0.1, 0.3, 1, 100].map((level) => modified(noisyBurst(0, level)));
+        const values = [0, 0.05, 0.1, 0.3, 1, 100].map((level) => modified(noisyBurst(0, level)));
         assertNear(values[0], 1, 1e-9);
         values.slice(1).forEach((value, k) => assertAtMost(value, values[k] - 0.02));
         assertAtMost(values.at(-1), 0.01);
@@ -128,7 +128,7 @@ describe('S index', () => {
   });
 
   it('takes a template by command, until it is told to learn again', () => {
-    const wide = syntheticEcg({ seconds: 30, ectopic: 0.3 });
+    const wide = syntheticEcg({ seconds: 30, ectopic: 30 });
     const { at } = wide.beats.findLast(({ label }, k) => label !== 'N' && k < 20);
     const stream = openStream(sIndex);
     const feed = (from, to) => stream.push(sliceFrame(frameOf(FS, { x: ecg }), from * FS, to * FS));

@@ -138,7 +138,7 @@ describe('tanh-LMS', () => {
 
     describeWithData('on a recorded ECG', () => {
       it('leaves the R peaks within 2%', async () => {
-        const [whole] = await readRecording(path.join(DATA, 'mitdb/103.hea'));
+        const whole = await readRecording(path.join(DATA, 'mitdb/103.hea'));
         const { channels, events } = sliceFrame(whole, 0, 60 * FS);
         assertPeaksKept(
           channels[0].data,

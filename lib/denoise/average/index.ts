@@ -31,6 +31,7 @@ class Averager implements FrameStage<Settings> {
   private choice?: TemplateChoice;
   private matcher?: Matcher;
   private cycles: Cycles;
+  private traceEnd = -Infinity;
   private lastEvent = -Infinity;
   private reportedAt = -Infinity;
 
@@ -81,7 +82,11 @@ class Averager implements FrameStage<Settings> {
       throw new InputError('The average is triggered by events', 'Set its trigger to a template first');
     } else if (command.command === 'template') {
       this.adopt({ template: readTemplate(command, fs, this.shape.channels[this.channels[0]].name) });
-    } else this.choice = new BeatChoice(settings, fs, history[0].end);
+    } else {
+      this.choice = new BeatChoice(settings, fs, history[0].end);
+      this.matcher = undefined;
+      this.restart();
+    }
   }
 
   private advance(budget: number, ending: boolean): void {
@@ -99,6 +104,7 @@ class Averager implements FrameStage<Settings> {
       if (!data) break;
       sink.frame({ fs: this.fs, start, channels: [{ name: 'correlation', data }] }, 1);
       spent += data.length;
+      this.traceEnd = matcher.next;
     }
     cycles.collect(history, ending, (at) => {
       const { interval } = this.settings;
@@ -116,7 +122,7 @@ class Averager implements FrameStage<Settings> {
     const paper = settings.method === 'paper';
     const extent = paper ? extentOf(settings, fs, length, template.anchor / length) : this.knownExtent(period);
     if (extent) this.checkWork(extent);
-    this.matcher = new Matcher(template, this.matcher?.next ?? this.history[0].start, settings, fs);
+    this.matcher = new Matcher(template, Math.max(this.traceEnd, this.history[0].start), settings, fs);
     this.choice = undefined;
     this.restart(extent);
   }
@@ -170,7 +176,7 @@ class Averager implements FrameStage<Settings> {
     const waited = end - Math.ceil(Math.min(LONGEST_WAIT_SECONDS * fs, MOST_WAITING_VALUES / history.length));
     const margin = Math.max(LONGEST_CYCLE_SECONDS * fs, matcher?.template.data.length ?? 0) + 2;
     const needed = Math.floor(Math.min(matcher?.settled ?? end, cycles.earliest) - margin);
-    for (const queue of history) queue.dropBefore(this.choice ? Math.min(waited, matcher ? needed : waited) : needed);
+    for (const queue of history) queue.dropBefore(this.choice ? waited : needed);
   }
 
   private report(): void {

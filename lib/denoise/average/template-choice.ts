@@ -1,6 +1,13 @@
 import { BeatDetector, RATES } from '../../detect/beats/detector';
-import { type Template, checkTemplateLength, mainDeflection, typicalCycle, wholeStretch } from '../../detect/template';
-import { median, variance } from '../../dsp/statistics';
+import {
+  type Template,
+  checkTemplateLength,
+  mainDeflection,
+  typicalCycle,
+  varies,
+  wholeStretch,
+} from '../../detect/template';
+import { median } from '../../dsp/statistics';
 import { GapBridge } from '../../signal/gap-bridge';
 import type { SampleQueue } from '../../signal/sample-queue';
 import { LONGEST_CYCLE_SECONDS, SHARE_BEFORE, USUAL_CYCLE_SECONDS } from './cycles';
@@ -44,7 +51,7 @@ export class SpanChoice implements TemplateChoice {
 
   choose(history: SampleQueue): Choice | undefined {
     const data = wholeStretch(history, this.from, this.length);
-    return data && variance(data) > 0 ? { template: { data, anchor: mainDeflection(data) } } : undefined;
+    return data && varies(data) ? { template: { data, anchor: mainDeflection(data) } } : undefined;
   }
 }
 

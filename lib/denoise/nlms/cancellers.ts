@@ -99,7 +99,7 @@ export class RlsCanceller implements Canceller {
       noise[i] = dot(rls.weights, row);
       if (missing?.[n]) continue;
       this.offset += (data[n] - this.offset) / Math.min(++this.seen, memory);
-      if (usable[i] && !control.frozen) rls.update(row, data[n] - this.offset - noise[i], forgetting);
+      if (usable[i] && !control.frozen) rls.update(row, data[n] - this.offset, forgetting);
     }
   }
 

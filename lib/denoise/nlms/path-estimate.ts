@@ -54,13 +54,13 @@ export class PathEstimate {
     this.recentEnergy = vector();
   }
 
-  /** Keeps the share `kept` of what it knew; with `automatic`, less when the path moves. */
-  step(evidence: Evidence, kept: number, automatic: boolean): void {
+  /** Keeps the share `kept` of what it knew, and less after a sudden change. With `followGain`, the gain may drift. */
+  step(evidence: Evidence, kept: number, followGain: boolean): void {
     const { size, information, scratch, seconds } = this;
     const change = this.explainedShare(evidence) / CHANGED_SHARE;
-    const keep = automatic ? kept * Math.exp((-seconds * change * change) / CHANGE_SECONDS) : kept;
+    const keep = kept * Math.exp((-seconds * change * change) / CHANGE_SECONDS);
     const chiSquared = this.weigh();
-    const drift = automatic ? 1 / (1 / (GAIN_DRIFT * seconds) + chiSquared) : 0;
+    const drift = followGain ? 1 / (1 / (GAIN_DRIFT * seconds) + chiSquared) : 0;
     for (let j = 0; j < size; j++) {
       const pull = drift * scratch[j];
       for (let k = 0, p = j * size; k <= j; k++, p++) {

@@ -1,3 +1,4 @@
+import { median } from '../../dsp/statistics';
 import { piecewiseTanh } from './cost';
 
 /** Mains frequencies, in Hz. */
@@ -10,8 +11,11 @@ const SCALE_SECONDS = 0.25;
 const SATURATION = 2.5;
 /** The hum is sought in a second difference over about this time, in which the ECG is small. */
 const LAG_SECONDS = 0.004;
-// Keeps a flat line from dividing zero by zero.
+/** Errors below this share of the signal, or below `TINY`, mean a flat line. */
+const RESOLUTION = 1e-10;
 const TINY = 1e-150;
+/** After a flat line, the usual size of the errors is the median over so many lags. */
+const PROBE_LAGS = 16;
 
 /** One sinusoid, as a phasor that turns with each sample. */
 class Line {
@@ -54,6 +58,8 @@ export class Hum {
   private readonly past: Float64Array;
   private readonly step: number;
   private readonly scaleStep: number;
+  private readonly probes: Float64Array;
+  private probed = 0;
   private position = 0;
   /** Samples until `past` holds only real ones. */
   private wait: number;
@@ -63,6 +69,7 @@ export class Hum {
     const lag = Math.max(1, Math.round(LAG_SECONDS * fs));
     this.lines = MAINS.map((hertz) => new Line((2 * Math.PI * hertz) / fs, lag));
     this.past = new Float64Array(2 * lag);
+    this.probes = new Float64Array(PROBE_LAGS * lag);
     this.wait = 2 * lag;
     this.step = fs < LEAST_RATE ? 0 : 2 / (MEMORY_SECONDS * fs);
     this.scaleStep = 1 / (1 + SCALE_SECONDS * fs);
@@ -82,9 +89,9 @@ export class Hum {
       if (missing[i] === 1) wait = past.length + 1;
       let correction = 0;
       if (wait > 0) wait--;
+      else if (scale <= RESOLUTION * Math.abs(data[i]) + TINY) scale = this.probe(difference);
       else {
         const error = difference - first.difference - second.difference;
-        if (scale <= TINY) scale = Math.abs(error) + TINY;
         const limit = SATURATION * scale;
         correction = step * limit * piecewiseTanh((0.5 * error) / limit);
         scale += scaleStep * (Math.min(Math.abs(error), limit) - scale);
@@ -97,5 +104,12 @@ export class Hum {
     this.position = position;
     this.wait = wait;
     this.scale = scale;
+  }
+
+  /** Gives a first scale once it has heard enough, and 0 until then. */
+  private probe(difference: number): number {
+    this.probes[this.probed] = Math.abs(difference);
+    this.probed = (this.probed + 1) % this.probes.length;
+    return this.probed === 0 ? median(this.probes) : 0;
   }
 }

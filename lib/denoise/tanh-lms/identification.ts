@@ -139,7 +139,7 @@ export class Identification implements Stage<Settings> {
     this.cost += (logCosh(error, beta) - this.cost) / Math.min(this.error.count, ERROR_SECONDS * this.fs + 1);
     if (rls) {
       const forgetting = Math.exp(settings.mu === undefined ? -1 / (MEMORY_SECONDS * this.fs) : -settings.mu / taps);
-      rls.update(row, error, forgetting, pull / (beta * error) || 1);
+      rls.update(row, sample - this.signalOrigin, forgetting, pull / (beta * error) || 1);
       return;
     }
     this.signal.add(sample, ERROR_CLIP);

@@ -37,6 +37,8 @@ const MISFIT_SECONDS = 0.22;
 const MISFIT_CAP = 15;
 /** An impulse starts at this many times the noise plus the interpolation's error. */
 const IMPULSE_VARIANCES = 4;
+/** How far an impulse must outweigh all else to be counted, or to be replaced when there is no smoothing. */
+const CLEAR_IMPULSE = 6;
 /** On a signal whose quiet stretches show no impulses, its active ones get this many times more room. */
 const CLEAN_ROOM = 4;
 /** A quiet sample this surprising is a sure impulse; at this share of them, half of the extra room is gone. */
@@ -172,8 +174,10 @@ export class InterpolationPass {
       const surprise = (error * error) / expected;
       const excess = surprise * impulseShare;
       const impulse = (noise + LEAST_NOISE * own) * excess * excess;
-      results[i] = estimate + error * (smooth ? own / (expected + impulse) : expected / (expected + impulse * excess));
-      if (impulse > expected) impulses++;
+      results[i] =
+        estimate +
+        error * (smooth ? own / (expected + impulse) : 1 / (1 + (impulse / (CLEAR_IMPULSE * expected)) ** 3));
+      if (impulse > CLEAR_IMPULSE * expected) impulses++;
       rate += rateStep * ((surprise > SURE_IMPULSE ? 1 - share : TINY) - rate);
       if (--wait > 0) continue;
       wait = LEARNING_STRIDE;

@@ -1,7 +1,6 @@
 import { BeatDetector, RATES } from '../../detect/beats/detector';
-import { TEMPLATE_SAMPLES, type Template, readTemplate, wholeStretch } from '../../detect/template';
+import { TEMPLATE_SAMPLES, type Template, readTemplate, varies, wholeStretch } from '../../detect/template';
 import { matchTemplate } from '../../dsp/correlation';
-import { variance } from '../../dsp/statistics';
 import { checkRate } from '../../signal/aligned';
 import { InputError } from '../../signal/errors';
 import { type Frame, frameEnd } from '../../signal/frame';
@@ -126,7 +125,7 @@ export class BeatSegments implements Segments {
         if (lane.reference === undefined) this.learnFrom({ lane, at, wide });
         else {
           const reference = wholeStretch(history.of(lane.reference), at - half, 2 * half);
-          if (reference && variance(reference) > 0) this.tally(lane, at, lane.scorer.score(wide, reference), 1);
+          if (reference && varies(reference)) this.tally(lane, at, lane.scorer.score(wide, reference), 1);
         }
       }
       // A lane that is mostly missing must not hold the others up for good.

@@ -1,4 +1,4 @@
-import { variance } from '../../dsp/statistics';
+import { varies } from '../../detect/template';
 import type { Frame } from '../../signal/frame';
 import type { Command } from '../../signal/processor';
 import { SampleQueue } from '../../signal/sample-queue';
@@ -89,7 +89,7 @@ export class WindowSegments implements Segments {
       );
       const present = (_: number, i: number) => !Number.isNaN(signal[i] + reference[i]);
       const template = reference.filter(present);
-      if (template.length < LEAST_SAMPLES || !(variance(template) > 0)) continue;
+      if (template.length < LEAST_SAMPLES || !varies(template)) continue;
       this.tally(lane, settled, lane.scorer.score(signal.filter(present), template), template.length);
     }
     history.dropBefore((this.settled += length));
