@@ -12,6 +12,7 @@ import type { Wire } from './wires';
 
 /** A very slow stream keeps this many samples, however long ago they came. */
 const SHORTEST_HISTORY = 64;
+const VALUES_PER_STEP = 2 ** 18;
 
 let lastId = 0;
 
@@ -116,14 +117,18 @@ export class History {
       stream = { ...entry, info, store: new SampleStore(channels.length), marks: [], markCount: 0, duplicates };
       stream.store.hold(from, from);
       this.streams.set(key, stream);
+      // The others now have a smaller share of the values, even those that have ended.
+      for (const other of this.streams.values()) this.holdUpTo(other, other.store.end);
     }
 
     const { store } = stream;
-    const end = length > 0 ? from + length : store.end;
-    // Viewers must not see a frame half written, so it is copied in one step; the history's limit bounds that step.
-    yield;
-    store.hold(Math.max(store.start, end - Math.max(SHORTEST_HISTORY, Math.ceil(this.seconds * frame.fs))), end);
-    picked.forEach(({ position }, c) => store.write(c, from, frame.channels[position].data));
+    const step = Math.ceil(VALUES_PER_STEP / picked.length);
+    for (let at = Math.max(0, length - this.capacityOf(stream)); at < length; at += step) {
+      const to = Math.min(length, at + step);
+      this.holdUpTo(stream, from + to);
+      picked.forEach(({ position }, c) => store.write(c, from + at, frame.channels[position].data.subarray(at, to)));
+      if (to < length) yield;
+    }
     const marks = (frame.events ?? []).slice(-SCOPE_LIMITS.marksPerStream).map(markOf);
     stream.markCount += marks.length;
     stream.marks.push(...marks);
@@ -172,5 +177,13 @@ export class History {
     const streams = [...this.streams.values()];
     const going = new Set(streams.filter((stream) => !isIdle(stream) && !stream.ended).map(({ topic }) => topic));
     for (const [key, stream] of this.streams) if (isIdle(stream) && going.has(stream.topic)) this.streams.delete(key);
+  }
+
+  private capacityOf({ info }: StreamEntry): number {
+    return Math.max(SHORTEST_HISTORY, Math.ceil(this.seconds * info.fs));
+  }
+
+  private holdUpTo(stream: StreamEntry, end: number): void {
+    stream.store.hold(Math.max(stream.store.start, end - this.capacityOf(stream)), end);
   }
 }

@@ -31,6 +31,12 @@ export function withdraw(node: Node): void {
 function list(RED: NodeAPI): Listing[] {
   const order: string[] = [];
   RED.nodes.eachNode(({ id, type }) => type === 'tab' && order.push(id));
+  const unnamed = new Map<string, number>();
+  const nameOn = (tab: string): string => {
+    const count = (unnamed.get(tab) ?? 0) + 1;
+    unnamed.set(tab, count);
+    return count > 1 ? `Scope ${count}` : 'Scope';
+  };
   return [...scopes]
     .sort(([a], [b]) => heightOf(RED, a) - heightOf(RED, b))
     .map(([node, history]) => {
@@ -38,7 +44,7 @@ function list(RED: NodeAPI): Listing[] {
         id: RED.util.getSetting(node, 'NR_FLOW_ID') ?? '',
         name: RED.util.getSetting(node, 'NR_FLOW_NAME') || 'Flow',
       };
-      return { info: { id: node.id, name: node.name || 'Scope', tab, settings: history.settings }, history };
+      return { info: { id: node.id, name: node.name || nameOn(tab.id), tab, settings: history.settings }, history };
     })
     .sort(({ info: a }, { info: b }) => order.indexOf(a.tab.id) - order.indexOf(b.tab.id));
 }

@@ -4,7 +4,7 @@ import { AverageView } from '../charts/average';
 import { PortraitView } from '../charts/portrait';
 import { SpectrumView } from '../charts/spectrum';
 import { type Clock, clocksOf, windowOf } from '../data/clocks';
-import { csvOf } from '../data/csv';
+import { csvOf, csvOfAverages } from '../data/csv';
 import type { Recording } from '../data/recording';
 import { type Trace, TraceList } from '../data/traces';
 import { Keyed, download, find, setAttribute, setChildren, setShown, setText } from '../dom';
@@ -152,8 +152,9 @@ export class Card {
 
   private saveCsv(): void {
     if (!this.subject) return;
+    const { traces, spanOf, averages } = this.subject;
     // The byte order mark makes Excel read "µV" as UTF-8.
-    const text = `\uFEFF${csvOf(this.subject.traces, this.subject.spanOf)}`;
+    const text = `\uFEFF${traces.length > 0 ? csvOf(traces, spanOf) : csvOfAverages(averages)}`;
     download(this.fileName('csv'), new Blob([text], { type: 'text/csv' }));
   }
 }

@@ -1,6 +1,6 @@
 import { Lane } from '../charts/lane';
 import { extentOf } from '../data/auto-scale';
-import { type Clock, isFlowing, windowOf } from '../data/clocks';
+import { type Clock, type Span, isFlowing, windowOf } from '../data/clocks';
 import { type Trace, marksOf } from '../data/traces';
 import { Keyed, setChildren } from '../dom';
 import { look } from '../look';
@@ -8,6 +8,7 @@ import { bindGestures } from './gestures';
 import type { Viewpoint } from './viewpoint';
 
 const NOTABLE_DELAY_SECONDS = 0.75;
+const LONGEST_WAVE_SECONDS = 0.5;
 
 interface Plan {
   clock: Clock;
@@ -67,7 +68,14 @@ export class Lanes {
     const spans = plans.map(({ clock }) => windowOf(clock, seconds, view.back));
     const curves = plans.map((plan, k) => plan.traces.map((trace) => lanes[k].curveOf(trace, spans[k])));
     const extents = curves.map((own) => extentOf(own.map(({ y }) => y)));
-    const placed = marksOf(marks ? traces : [], (trace) => windowOf(clockOf(trace), seconds, view.back));
+    // A wave that begins out of view still has a band.
+    const widened = ({ from, to }: Span): Span => ({
+      from: from - LONGEST_WAVE_SECONDS,
+      to: to + LONGEST_WAVE_SECONDS,
+    });
+    const placed = marks
+      ? marksOf(traces, (trace) => widened(windowOf(clockOf(trace), seconds, view.back)))
+      : undefined;
     const gutter = Math.max(...lanes.map(({ chart }) => chart.longestLabel));
     const probes = view.cursors ?? (view.pointer === undefined ? [] : [view.backAt(view.pointer)]);
     plans.forEach(({ clock, traces: own }, k) => {

@@ -25,6 +25,7 @@ export class Viewpoint {
   changed = true;
   private readonly live = new Recording();
   private frozen?: Recording;
+  private hasAverager = false;
 
   constructor(private settings: ScopeSettings) {
     this.choices = { ...settings, marks: true };
@@ -45,6 +46,10 @@ export class Viewpoint {
   receive(update: ScopeUpdate): void {
     this.live.apply(update, performance.now());
     this.frozen?.fillIn(update);
+    // Whoever wires in an averager wants to see its result.
+    if (update.averages.length > 0 && !this.hasAverager && this.choices.view === 'traces')
+      this.choose({ view: 'average' });
+    this.hasAverager ||= update.averages.length > 0;
   }
 
   /** Takes the node's settings that have changed, and leaves the viewer's other choices. */

@@ -49,7 +49,7 @@ function showPanel({ chart, caption, scale }: Figure, { average, label, colour }
     x: [-1000 * offset, 1000 * (Math.max(1, x.length - 1) * step - offset)],
     y: scale.follow(extentOf([...means, usualExtent(beats)]), now),
     paint(pen) {
-      const opacity = Math.max(0.2, 1 / (1 + beats.length));
+      const opacity = Math.max(0.15, 1 / (1 + beats.length));
       for (const y of beats) pen.hairline({ x: beatX, y }, look.colours.muted, opacity);
       means.forEach((y, c) => pen.line({ x, y }, traceColour(colour + c), c === 0 ? 2.4 : 1.4));
     },
@@ -64,7 +64,7 @@ function showPanel({ chart, caption, scale }: Figure, { average, label, colour }
     colour: colour + c,
     note: unit,
   }));
-  caption.show([...names, { label: '', note: facts.filter(Boolean).join(' · ') }]);
+  caption.show(names, [{ note: facts.filter(Boolean).join(' · ') }]);
 }
 
 /** The averaged beat over its beats: an averager's, or else the page's own from the beat marks. */
@@ -91,7 +91,7 @@ export class AverageView implements Analysis {
     figures.forEach((figure, k) => {
       if (figure.isDue(panels[k].average)) showPanel(figure, panels[k], now);
     });
-    const source = subject.averages.length > 0 ? 'The average over its latest beats' : 'Averaged around the beat marks';
+    const source = subject.averages.length > 0 ? '' : 'Averaged around the beat marks';
     setText(this.note, panels.length > 0 ? source : 'No beats yet. Wire in a beats node or an average node.');
     return this.panels.stale || figures.some(({ scale }) => scale.unsettled);
   }

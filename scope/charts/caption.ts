@@ -1,32 +1,37 @@
-import { element, setChildren, setText } from '../dom';
+import { element, setAttribute, setChildren, setText } from '../dom';
 import { traceColour } from '../look';
 
 export interface CaptionItem {
-  label: string;
-  /** A place in the palette; without it, there is no swatch. */
-  colour?: number;
+  label?: string;
   note?: string;
   value?: string;
+  /** A place in the palette. */
+  colour?: number;
+  /** Of the swatch; an item with a colour has a line unless it says otherwise. */
+  shape?: 'dot' | 'beat' | 'square';
 }
 
-/** The names of what a chart shows. */
+/** The names of what a chart shows, and at the far end a key to its other signs. */
 export class Caption {
   readonly root = element('div', 'caption');
   private readonly chips: HTMLElement[] = [];
 
-  show(items: CaptionItem[]): void {
-    items.forEach(({ label, colour, note = '', value = '' }, k) => {
-      this.chips[k] ??= element(
+  show(names: CaptionItem[], key: CaptionItem[] = []): void {
+    const items = [...names, ...key];
+    items.forEach(({ label = '', note = '', value = '', colour, shape }, k) => {
+      const chip = (this.chips[k] ??= element(
         'span',
         'chip',
         element('i'),
         element('b'),
         element('span', 'note'),
         element('span', 'value'),
-      );
-      const [swatch, ...texts] = this.chips[k].children;
+      ));
+      const [swatch, ...texts] = chip.children;
       (swatch as HTMLElement).style.background = colour === undefined ? '' : traceColour(colour);
-      swatch.toggleAttribute('hidden', colour === undefined);
+      setAttribute(swatch, 'class', shape ?? (colour === undefined ? '' : 'line'));
+      setText(swatch, shape === 'beat' ? '▼' : '');
+      chip.classList.toggle('key', k === names.length);
       [label, note, value].forEach((text, part) => setText(texts[part], text));
     });
     setChildren(this.root, this.chips.slice(0, items.length));

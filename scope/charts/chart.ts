@@ -37,6 +37,7 @@ export class Chart {
   longestLabel = 4;
   private readonly plot: uPlot;
   private readonly observer = new ResizeObserver(([{ contentRect }]) => this.resize(contentRect));
+  private tickStep = 1;
   private scene: Scene = { x: [0, 1], y: [0, 1], paint: () => undefined };
 
   constructor(
@@ -54,7 +55,7 @@ export class Chart {
     const x: uPlot.Axis = {
       ...axis,
       size: formatX ? X_AXIS_HEIGHT * rem : 0,
-      space: 3.8 * rem,
+      space: (xSteps ? 3.8 : 4.4) * rem,
       ...(xSteps && { incrs: xSteps }),
       values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => this.uncut(formatX?.(tick, step) ?? '', tick)),
     };
@@ -118,30 +119,34 @@ export class Chart {
     return (label.length * DIGIT_WIDTH * look.rem) / 2 > room ? '' : label;
   }
 
-  private yStep(): number {
-    const { y, yStep } = this.scene;
-    const { height } = this.size;
-    const pixels = Math.max(
-      clamp(height / 6, Y_TICK_SPACE.least * look.rem, Y_TICK_SPACE.usual * look.rem),
-      height / MOST_Y_TICKS,
-    );
-    const least = ((y[1] - y[0]) * pixels) / height;
-    const unit = yStep ?? 10 ** Math.floor(Math.log10(least));
-    const factors = yStep ? [1, 2, 5, 10, 20] : [1, 2, 5, 10];
-    return unit * (factors.find((factor) => factor * unit >= least) ?? 100);
-  }
-
-  /** None so near an edge that its label would be cut. */
+  /** None so near an edge that its label would be cut, and two at least, or there would be no scale to read. */
   private yTicks(): number[] {
-    const [low, high] = this.scene.y;
-    const step = this.yStep();
-    const inset = ((high - low) * 0.2 * look.rem) / this.size.height;
-    const first = Math.ceil((low + inset) / step);
-    return Array.from({ length: Math.floor((high - inset) / step) - first + 1 }, (_, k) => (first + k) * step);
+    const {
+      y: [low, high],
+      yStep,
+    } = this.scene;
+    const { height } = this.size;
+    const perPixel = (high - low) / height;
+    const space = clamp(height / 6, Y_TICK_SPACE.least * look.rem, Y_TICK_SPACE.usual * look.rem);
+    const least = perPixel * Math.max(space, height / MOST_Y_TICKS);
+    const unit = yStep ?? 10 ** Math.floor(Math.log10(least));
+    const steps = [0.5, 1, 2, 5, 10, 20, 50].map((factor) => factor * unit);
+    const inset = perPixel * 0.1 * look.rem;
+    const ticksAt = (step: number): number[] => {
+      const first = Math.ceil((low + inset) / step);
+      const count = Math.min(2 * MOST_Y_TICKS, Math.floor((high - inset) / step) - first + 1);
+      return Array.from({ length: count }, (_, k) => (first + k) * step);
+    };
+    const roomy = Math.max(
+      1,
+      steps.findIndex((step) => step >= least),
+    );
+    this.tickStep = steps[ticksAt(steps[roomy]).length < 2 ? roomy - 1 : roomy];
+    return ticksAt(this.tickStep);
   }
 
   private yLabels(ticks: number[]): string[] {
-    const labels = ticks.map((tick) => formatToStep(tick, this.yStep()));
+    const labels = ticks.map((tick) => formatToStep(tick, this.tickStep));
     this.longestLabel = Math.max(this.longestLabel, ...labels.map(({ length }) => length));
     return labels;
   }

@@ -2,15 +2,15 @@ import type { Mark } from '../../nodes/scope/protocol';
 import { AutoScale, type Range } from '../data/auto-scale';
 import type { Span } from '../data/clocks';
 import { type Curve, decimate } from '../data/decimate';
-import { paperFor } from '../data/paper';
+import { type Paper, paperFor } from '../data/paper';
 import { type Trace, indicesIn, valueAt } from '../data/traces';
 import { element } from '../dom';
 import { formatDuration, formatTime, formatToStep, withUnit } from '../format';
-import { look, traceColour } from '../look';
+import { traceColour } from '../look';
 import { drawGaps, drawPaper } from './backdrop';
-import { Caption } from './caption';
+import { Caption, type CaptionItem } from './caption';
 import { Chart } from './chart';
-import { MARK_ROWS, drawMarks, drawProbes } from './marks';
+import { MarkLayer, drawProbes } from './marks';
 import type { Pen } from './pen';
 
 const TIME_STEPS = [
@@ -26,7 +26,7 @@ let scratch = new Float64Array(0);
 export interface LaneScene {
   traces: Trace[];
   curves: Curve[];
-  marks: Map<Trace, Mark[]>;
+  marks?: Map<Trace, Mark[]>;
   span: Span;
   /** What the scale is to fit; without it, the scale holds. */
   extent?: Range;
@@ -52,13 +52,20 @@ function readout(trace: Trace, probes: number[], step: number): string {
   return `A ${text(a)}   B ${text(b)}   Δ ${withUnit(text(b - a), Number.isNaN(b - a) ? '' : trace.unit)}`;
 }
 
+function squareOf({ seconds, amplitude }: Paper, unit: string): CaptionItem {
+  return {
+    shape: 'square',
+    note: `${formatDuration(seconds)} × ${withUnit(formatToStep(amplitude, amplitude), unit)}`,
+  };
+}
+
 /** One plot against time, with one trace or several. */
 export class Lane {
   readonly chart: Chart;
   readonly root: HTMLElement;
   readonly scale = new AutoScale();
   private readonly caption = new Caption();
-  private readonly markTypes = new Set<keyof typeof MARK_ROWS>();
+  private readonly marks = new MarkLayer();
   private readonly dense = new Set<string>();
 
   constructor(timeAxis: boolean, onResize: () => void) {
@@ -80,14 +87,15 @@ export class Lane {
   show(scene: LaneScene, now: number): void {
     const { traces, curves, span, probes, gutter } = scene;
     const [{ unit }] = traces;
-    const fitted = this.withMarkRows(this.scale.follow(scene.extent, now), scene);
+    this.marks.take(traces, scene.marks);
+    const fitted = this.marks.makeRoom(this.scale.follow(scene.extent, now), this.chart.size.height);
     const paper = scene.paper ? paperFor(span.to - span.from, fitted, unit, this.chart.size) : undefined;
     const y = paper?.y ?? fitted;
     const paint = (pen: Pen): void => {
       if (paper) drawPaper(pen, paper);
       for (const curve of curves) drawGaps(pen, curve);
       this.drawTraces(pen, traces, curves);
-      for (const trace of traces) drawMarks(pen, trace, scene.marks.get(trace) ?? []);
+      this.marks.draw(pen);
       drawProbes(pen, traces, probes);
     };
     this.chart.show({ x: [span.from, span.to], y, yStep: paper?.amplitude, gutter, paint });
@@ -102,26 +110,11 @@ export class Lane {
       note: [unit, scene.noteOf(trace)].filter(Boolean).join(' · '),
       value: readout(trace, probes, step),
     }));
-    if (!paper) return this.caption.show(items);
-    const height = withUnit(formatToStep(paper.amplitude, paper.amplitude), unit);
-    this.caption.show([...items, { label: '', note: `□ ${formatDuration(paper.seconds)} × ${height}` }]);
+    this.caption.show(items, [...this.marks.legend, ...(paper ? [squareOf(paper, unit)] : [])]);
   }
 
   destroy(): void {
     this.chart.destroy();
-  }
-
-  /** Makes room for marks. A row stays once it has been needed, so that the scale does not jump. */
-  private withMarkRows([low, high]: Range, { traces, marks }: LaneScene): Range {
-    if (marks.size === 0) this.markTypes.clear();
-    for (const trace of traces)
-      for (const { type } of marks.get(trace) ?? [])
-        if (type === 'beat' || type === 'annotation') this.markTypes.add(type);
-    const [below, above] = (['annotation', 'beat'] as const).map((type) =>
-      this.markTypes.has(type) ? Math.min(0.25, (MARK_ROWS[type] * look.rem) / this.chart.size.height) : 0,
-    );
-    const whole = (high - low) / (1 - below - above);
-    return [low - below * whole, high + above * whole];
   }
 
   /** Noise gets a hairline, and lies pale behind the other traces, so that it hides none of them. */

@@ -1,5 +1,7 @@
+import { clamp } from '../../lib/dsp/statistics';
+import type { Average } from '../../nodes/scope/protocol';
 import type { Span } from './clocks';
-import { type Trace, indicesIn, marksOf } from './traces';
+import { type Trace, indicesIn, labelsOf, marksOf } from './traces';
 
 /** Quoted, and with a mark before what a spreadsheet would run as a formula. */
 function textCell(text: string): string {
@@ -7,34 +9,68 @@ function textCell(text: string): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-/** Every sample of the traces within their spans: a row for each time at which any of them has one. */
-export function csvOf(traces: Trace[], spanOf: (trace: Trace) => Span): string {
-  const marks = marksOf(traces, spanOf);
-  const columns = traces.map((trace) => {
-    const { from, to } = indicesIn(trace.stream, spanOf(trace));
-    const events = new Map<number, string[]>();
-    for (const { at, type, label } of marks.get(trace) ?? []) {
-      const index = Math.min(to - 1, Math.max(from, Math.round(at)));
-      events.set(index, [...(events.get(index) ?? []), label ? `${type} ${label}` : type]);
-    }
-    const samples = trace.stream.store.read(trace.channel, from, to);
-    return { fs: trace.stream.info.fs, from, to, next: from, samples, events };
-  });
-  const withEvents = columns.some(({ events }) => events.size > 0);
-  const names = traces.map(({ label, unit }) => textCell(unit ? `${label} (${unit})` : label));
+interface Column {
+  label: string;
+  unit?: string;
+  values: ArrayLike<number | null>;
+  timeOf(index: number): number;
+  events?: Map<number, string[]>;
+}
+
+/** A row for each time at which any column has a value. */
+function table(columns: Column[]): string {
+  const withEvents = columns.some(({ events }) => events?.size);
+  const names = columns.map(({ label, unit }) => textCell(unit ? `${label} (${unit})` : label));
   const rows = [['time (s)', ...names, ...(withEvents ? ['events'] : [])].join()];
-  const timeOf = ({ next, to, fs }: (typeof columns)[number]): number => (next < to ? next / fs : Infinity);
-  for (let time; (time = Math.min(...columns.map(timeOf))) < Infinity;) {
+  const next = columns.map(() => 0);
+  const nextTime = ({ values, timeOf }: Column, c: number): number =>
+    next[c] < values.length ? timeOf(next[c]) : Infinity;
+  for (let time; (time = Math.min(...columns.map(nextTime))) < Infinity;) {
     const cells = [String(Number(time.toFixed(9)))];
     const events = new Set<string>();
-    for (const column of columns) {
-      const index = timeOf(column) - time < 1e-9 ? column.next++ : NaN;
-      const value = column.samples[index - column.from];
-      cells.push(Number.isFinite(value) ? String(value) : '');
-      for (const event of column.events.get(index) ?? []) events.add(event);
+    for (const [c, column] of columns.entries()) {
+      const index = nextTime(column, c) - time < 1e-9 ? next[c]++ : -1;
+      cells.push(Number.isFinite(column.values[index]) ? String(column.values[index]) : '');
+      for (const event of column.events?.get(index) ?? []) events.add(event);
     }
     if (withEvents) cells.push(textCell([...events].join(' / ')));
     rows.push(cells.join());
   }
   return `${rows.join('\r\n')}\r\n`;
+}
+
+/** Every sample of the traces within their spans, and each event in the row nearest to it. */
+export function csvOf(traces: Trace[], spanOf: (trace: Trace) => Span): string {
+  const marks = marksOf(traces, spanOf);
+  const columns = traces.map((trace): Column => {
+    const { stream, channel, label, unit } = trace;
+    const { from, to } = indicesIn(stream, spanOf(trace));
+    const events = new Map<number, string[]>();
+    for (const mark of marks.get(trace) ?? []) {
+      const index = clamp(Math.round(mark.at), from, to - 1) - from;
+      events.set(index, [...(events.get(index) ?? []), [mark.type, mark.label].filter(Boolean).join(' ')]);
+    }
+    return {
+      label,
+      unit,
+      events,
+      values: stream.store.read(channel, from, to),
+      timeOf: (i) => (from + i) / stream.info.fs,
+    };
+  });
+  return table(columns);
+}
+
+/** Times count from the trigger. */
+export function csvOfAverages(averages: Average[]): string {
+  const columns = averages.flatMap((average) => average.channels.map((channel) => ({ ...average, ...channel })));
+  const labels = labelsOf(columns);
+  return table(
+    columns.map(({ unit, data, step, offset }, c) => ({
+      label: labels[c],
+      unit,
+      values: data,
+      timeOf: (i) => i * step - offset,
+    })),
+  );
 }

@@ -9,7 +9,7 @@ const SMALLEST_SQUARE_PX = 10;
 /** The fitted range has margins, which may go before the gain does. */
 const NEEDED_SHARE = 0.88;
 /** A signal this many times smaller than would fit is still shown at the standard gain. */
-const MOST_SPARE = 3;
+const MOST_SPARE = 4;
 
 /** The large square of the grid, and the range of amplitudes that makes it square on the screen. */
 export interface Paper {

@@ -1,0 +1,169 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import http from 'node:http';
+import registerNodes from '#nodes/biosignal';
+import { assertSamples } from '../helpers/assert.mjs';
+import { helper, until } from '../helpers/nodes.mjs';
+import { Mirror, heldSamples } from '../helpers/scope.mjs';
+
+const frame = (channels, start = 0) => ({
+  fs: 100,
+  start,
+  channels: Object.entries(channels).map(([name, data]) => ({ name, data })),
+});
+
+describe('bio-scope', () => {
+  let server;
+
+  afterEach(async () => {
+    server.closeAllConnections();
+    server.close();
+    await helper.unload();
+  });
+
+  /** A scope behind two sources, and another on a second tab. */
+  async function deploy(settings = {}) {
+    const flow = [
+      { id: 'tab', type: 'tab', label: 'Bench' },
+      { id: 'other', type: 'tab', label: 'Lecture' },
+      { id: 'far', z: 'other', type: 'bio-scope', name: 'Far' },
+      { id: 'scope', z: 'tab', type: 'bio-scope', ...settings },
+      ...['raw', 'cleaned'].map((id) => ({ id, name: id, z: 'tab', type: 'helper', wires: [['scope']] })),
+    ].map((node) => (node.z ? { x: 0, y: 0, ...node } : node));
+    await helper.load((RED) => {
+      registerNodes(RED);
+      server = http.createServer(RED.httpNode);
+    }, flow);
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const node = helper.getNode('scope');
+    const subject = { errors: [], statuses: [], send: (...messages) => messages.forEach((msg) => node.receive(msg)) };
+    node.on('call:error', ({ args: [error] }) => subject.errors.push(error.message));
+    node.on('call:status', ({ args: [status] }) => subject.statuses.push(status.text));
+    return subject;
+  }
+
+  async function watch(query = '') {
+    const mirror = new Mirror();
+    const [response] = await once(
+      http.get(`http://127.0.0.1:${server.address().port}/biosignal/events?${query}`),
+      'response',
+    );
+    response
+      .setEncoding('utf8')
+      .on('error', () => undefined)
+      .on('data', (text) => mirror.write(text));
+    await until(() => mirror.directory);
+    return mirror;
+  }
+
+  const readings = (mirror) =>
+    [...mirror.of('scope').readings.values()].map(({ info, values }) => [info.name, ...values]);
+
+  it('lists every scope by tab, and sends only what is watched', async () => {
+    await deploy();
+    helper.getNode('far').receive({ payload: frame({ a: [1] }) });
+    const first = await watch();
+    assert.deepEqual(
+      first.directory.scopes.map(({ name, tab }) => `${tab.name}/${name}`),
+      ['Bench/Scope', 'Lecture/Far'],
+    );
+    assert.deepEqual([...first.recordings.keys()], ['scope']);
+    const choices = { 'tab=Lecture': ['far'], 'scope=Far': ['far'], 'tab=*': ['scope', 'far'], 'scope=none': [] };
+    for (const [query, ids] of Object.entries(choices)) assert.deepEqual((await watch(query)).directory.watched, ids);
+  });
+
+  it('keeps streams of one topic and layout apart by their wires', async () => {
+    await deploy();
+    for (const start of [0, 2]) {
+      helper.getNode('raw').send({ topic: 't', payload: frame({ ecg: [1, 2] }, start) });
+      helper.getNode('cleaned').send({ topic: 't', payload: frame({ ecg: [3, null] }, start) });
+    }
+    const mirror = await watch();
+    await until(() => mirror.streams()[1]?.store.end === 4);
+    assert.deepEqual(
+      mirror.streams().map((stream) => [stream.info.source, ...heldSamples(stream)]),
+      [
+        ['raw', 1, 2, 1, 2],
+        ['cleaned', 3, NaN, 3, NaN],
+      ],
+    );
+  });
+
+  it('takes bare samples at the set rate, and keeps them after their end until a reset', async () => {
+    const subject = await deploy({ fs: '50' });
+    subject.send({ payload: 1 }, { payload: [2, Infinity] }, { payload: 4, complete: true });
+    const mirror = await watch();
+    await until(() => mirror.streams()[0]?.ended);
+    assertSamples(heldSamples(mirror.streams()[0]), [1, 2, NaN, 4]);
+    subject.send({ reset: true, payload: 12345 });
+    await until(() => mirror.streams().length === 0);
+  });
+
+  it('shows the chosen channels that each stream has, and names one that none has', async () => {
+    const subject = await deploy({ channel: 'b, a, typo' });
+    subject.send(
+      { payload: frame({ a: [1], b: [2], c: [3] }) },
+      { payload: frame({ a: [4] }) },
+      { payload: frame({ c: [5] }) },
+    );
+    const mirror = await watch();
+    await until(() => mirror.streams().length === 2 && subject.errors.length > 0);
+    assert.deepEqual(
+      mirror.streams().map(({ info }) => info.channels.map(({ name }) => name)),
+      [['b', 'a'], ['a']],
+    );
+    assert.match(subject.errors.join(), /There is no channel "b". Choose from "c"/);
+    subject.send({ payload: frame({ a: [4] }, 1) });
+    await until(() => subject.statuses.includes('no stream has channel "typo"'));
+  });
+
+  it('reads measures, plain numbers and objects of numbers as readings', async () => {
+    const subject = await deploy();
+    const measure = { name: 'SNR', unit: 'dB' };
+    subject.send(...[3, NaN, Infinity, undefined].map((payload) => ({ payload, measure, fs: 360 })));
+    subject.send({ topic: 'temperature', payload: 36.6 }, { payload: { PQ: 0.16, QT: null, note: 'x' }, measure: {} });
+    const mirror = await watch();
+    await until(() => readings(mirror).length === 4);
+    assert.deepEqual(readings(mirror), [
+      ['SNR', 3, NaN, Infinity, NaN],
+      ['temperature', 36.6],
+      ['PQ', 0.16],
+      ['QT', NaN],
+    ]);
+    assert.deepEqual(mirror.streams(), []);
+  });
+
+  it("keeps an averager's latest cycle, not as a stream", async () => {
+    const subject = await deploy();
+    for (const count of [1, 2])
+      subject.send({ payload: frame({ ecg: [0, count] }), average: { count, offset: 0.01, beats: [[1, NaN]] } });
+    const mirror = await watch();
+    const average = await until(() => [...mirror.of('scope').averages.values()].find(({ count }) => count === 2));
+    assert.deepEqual([average.channels[0].data, average.beats, average.offset], [[0, 2], [[1, null]], 0.01]);
+    assert.deepEqual(mirror.streams(), []);
+  });
+
+  it('names the cause of bad input, and goes on', async () => {
+    const subject = await deploy();
+    subject.send(
+      { payload: 'text' },
+      { payload: [1, 2] },
+      { payload: frame({ a: [1], b: [] }) },
+      { settings: { view: '3d' } },
+    );
+    subject.send({ payload: frame({ a: [7] }) });
+    const mirror = await watch();
+    await until(() => mirror.streams().length === 1);
+    assert.match(
+      subject.errors.join('\n'),
+      /the string "text".*\n.*no sampling rate.*\n.*same length.*\n.*Choose one of traces/,
+    );
+  });
+
+  it('passes settings from a message on to its viewers', async () => {
+    const subject = await deploy();
+    const mirror = await watch();
+    subject.send({ settings: { view: 'spectrum' } });
+    await until(() => mirror.directory.scopes[0].settings.view === 'spectrum');
+  });
+});
