@@ -50,6 +50,12 @@ export class Joiner {
     return this.sides.length === 2 && this.sides.every(({ ended }) => ended);
   }
 
+  /** Key of the side that has used up half of the buffer, while the other is still waited for. */
+  get ahead(): string | undefined {
+    if (this.stalled !== undefined) return undefined;
+    return this.sides.find((side) => this.shareHeld(side) > 0.5)?.key;
+  }
+
   /** Whether the frame begins its stream anew, so that the caller should flush first. */
   restarts(key: string, { start, fs }: IncomingFrame): boolean {
     const side = this.sides.find((other) => other.key === key);
@@ -61,10 +67,8 @@ export class Joiner {
     const side = this.sides.find((other) => other.key === key) ?? this.admit(key, incoming);
     const frame = { ...incoming, start: incoming.start ?? side.end };
     const other = this.sides.find((candidate) => candidate !== side);
-    const limit = Math.min(this.bufferSeconds * frame.fs, LIMITS.valuesPerFrame / frame.channels.length);
     // Judged by what was held before this frame: one long frame is no sign of a stall.
-    const held = side.frames.length > 0 ? side.end - Math.max(side.frames[0].start, this.next) : 0;
-    if (held > limit) this.stalled = other?.key ?? '';
+    if (this.shareHeld(side) > 1) this.stalled = other?.key ?? '';
     side.frames.push(frame);
     side.end = frameEnd(frame);
     if (this.stalled !== undefined && this.stalled === key && side.end >= this.next) this.stalled = undefined;
@@ -82,6 +86,11 @@ export class Joiner {
     this.sides = [];
     this.next = -Infinity;
     this.stalled = undefined;
+  }
+
+  private shareHeld({ frames, end, shape }: Side): number {
+    const limit = Math.min(this.bufferSeconds * shape.fs, LIMITS.valuesPerFrame / shape.channels.length);
+    return frames.length > 0 ? (end - Math.max(frames[0].start, this.next)) / limit : 0;
   }
 
   private admit(key: string, frame: IncomingFrame): Side {

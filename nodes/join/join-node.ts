@@ -7,6 +7,7 @@ import { LIMITS } from '../../lib/signal/limits';
 import { countValues, readPayloadInSteps } from '../../lib/signal/payload';
 import { type SettingsOf, changeSettings, field, rateField } from '../../lib/signal/settings';
 import { type Steps, checkCommand } from '../../lib/signal/stream';
+import { noteAhead } from '../shared/back-pressure';
 import { readControl } from '../shared/control';
 import type { Behaviour, Done, Message, Send } from '../shared/definition';
 import { Outbox, carriedProperties } from '../shared/outbox';
@@ -47,6 +48,7 @@ export class JoinNode implements Behaviour {
   private readonly line: StatusLine;
   private readonly inputs = new Map<string, Input>();
   private readonly idle = setTimeout(() => this.flushIdle(), 1000 * LIMITS.idleSeconds).unref();
+  private closed = false;
   private joiner: Joiner;
   private outbox = new Outbox();
 
@@ -61,6 +63,7 @@ export class JoinNode implements Behaviour {
   receive(msg: Message, send: Send, done: Done): void {
     this.idle.refresh();
     this.queue.add(this.handle(msg, send), countValues(msg.payload), (error) => {
+      noteAhead(this, this.topicAhead());
       if (error) this.line.fail(error.message);
       done(error);
     });
@@ -68,7 +71,16 @@ export class JoinNode implements Behaviour {
 
   close(): void {
     clearTimeout(this.idle);
+    this.closed = true;
+    noteAhead(this, undefined);
     this.line.close();
+  }
+
+  /** Two branches of one topic share their source, so holding that back would help neither. */
+  private topicAhead(): string | undefined {
+    const { ahead, keys } = this.joiner;
+    const topics = keys.map((key) => this.inputs.get(key)?.topic);
+    return ahead === undefined || this.closed || topics[0] === topics[1] ? undefined : this.inputs.get(ahead)?.topic;
   }
 
   private newJoiner(): Joiner {
@@ -152,6 +164,7 @@ export class JoinNode implements Behaviour {
     const send: Send = (messages) => this.node.send(messages);
     const alone = this.joiner.keys.length === 1 && this.joiner.stalled === undefined ? this.stallError() : undefined;
     this.queue.add(this.emit(this.joiner.flush(), {}, send), 0, () => {
+      noteAhead(this, undefined);
       this.outbox.send(send);
       if (alone) this.node.error(alone.message, {});
       this.line.showNow({ text: 'idle', level: 'idle' });

@@ -1,14 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Node } from 'node-red';
 import { InputError, quote } from '../../lib/signal/errors';
 import { type Frame, frameEnd } from '../../lib/signal/frame';
 import { type Schema, type SettingsOf, changeSettings, changedKeys, field, toNumber } from '../../lib/signal/settings';
 import { checkCommand } from '../../lib/signal/stream';
+import { untilFlowIsReady } from './back-pressure';
 import { type Behaviour, type Done, type Message, type Send, asError } from './definition';
 import { Outbox, carriedProperties } from './outbox';
 import { noteChannels } from './seen-channels';
 import { type Shown, StatusLine, formatRate } from './status';
-import { untilCaughtUp } from './work-queue';
 
 const PACED_FRAME_SECONDS = 0.05;
 const FLAT_OUT_FRAME_SECONDS = 5;
@@ -176,7 +176,7 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
     });
     for await (const cue of cues) {
       if (cue.afterGap) session.anchor = undefined;
-      await this.untilDue(session, cue.frame);
+      await this.untilDue(session, cue);
       if (session.stopper.signal.aborted) return;
       let outbox = session.outboxes.get(cue.topic);
       if (!outbox) {
@@ -194,8 +194,10 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
   }
 
   /** A frame is due when its last sample would have been recorded. */
-  private async untilDue(session: Session, frame: Frame): Promise<void> {
-    await untilCaughtUp(this.settings.speed === 0 ? undefined : Infinity);
+  private async untilDue(session: Session, { topic, frame }: Cue): Promise<void> {
+    await nextTurn();
+    // A node that never catches up must not keep a redeploy waiting.
+    if (this.settings.speed === 0) await untilFlowIsReady(topic, session.stopper.signal);
     while (!session.stopper.signal.aborted && (this.paused || this.settings.speed > 0)) {
       let waitMs = 60_000;
       if (!this.paused) {

@@ -30,13 +30,16 @@ function endTurnSoon(): void {
   });
 }
 
-/**
- * Resolves once no node has more than `values` waiting. Node-RED has no back-pressure, so a source that plays
- * flat out waits here between frames.
- */
-export async function untilCaughtUp(values = 2 ** 15): Promise<void> {
-  await new Promise(setImmediate);
-  for (const queue of busy) await queue.untilBelow(values);
+/** Resolves once each node that is busy now has caught up, or at `stop`. */
+export async function untilQueuesEmpty(stop: AbortSignal): Promise<void> {
+  if (busy.size === 0 || stop.aborted) return;
+  let release = (): void => undefined;
+  await new Promise<unknown>((resolve) => {
+    release = () => resolve(undefined);
+    stop.addEventListener('abort', release);
+    void Promise.all([...busy].map((queue) => queue.untilEmpty())).then(release);
+  });
+  stop.removeEventListener('abort', release);
 }
 
 /** Runs a node's jobs in order, step by step, and lets the event loop turn when the nodes have held it for a while. */
@@ -45,7 +48,7 @@ export class WorkQueue {
   private last?: Job;
   private jobs = 0;
   private values = 0;
-  private waiters: { values: number; resolve: () => void }[] = [];
+  private readonly waiters: (() => void)[] = [];
 
   /** Values that wait, the running job's included. */
   get backlog(): number {
@@ -71,9 +74,8 @@ export class WorkQueue {
     this.work();
   }
 
-  untilBelow(values: number): Promise<void> {
-    if (this.values <= values) return Promise.resolve();
-    return new Promise((resolve) => this.waiters.push({ values, resolve }));
+  untilEmpty(): Promise<void> {
+    return this.first ? new Promise((resolve) => this.waiters.push(resolve)) : Promise.resolve();
   }
 
   private work(failure?: Error): void {
@@ -91,6 +93,7 @@ export class WorkQueue {
       }
     }
     busy.delete(this);
+    for (const resolve of this.waiters.splice(0)) resolve();
   }
 
   private step(job: Job, thrown?: Error): Promise<void> | void {
@@ -105,10 +108,6 @@ export class WorkQueue {
     if (!this.first) this.last = undefined;
     this.jobs--;
     this.values -= job.values;
-    if (this.waiters.length > 0) {
-      for (const { values, resolve } of this.waiters) if (this.values <= values) resolve();
-      this.waiters = this.waiters.filter(({ values }) => this.values > values);
-    }
     job.done(error);
   }
 }
