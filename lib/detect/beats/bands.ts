@@ -11,12 +11,14 @@ export const NOISE_REACH = 6;
 /** Samples by which the slowest band trails the input. */
 export const BAND_DELAY = 2 ** BANDS - 1;
 
-/** RMS in each band of white noise of unit variance. */
-const WHITE_RMS = [0.35, 0.3, 0.2, 0.14];
+/** About the RMS of white noise in each band, with more for the slowest, where wide beats lie. */
+const BAND_WEIGHTS = [0.35, 0.3, 0.2, 0.19];
 /** Relative to the signal's level, anything smaller is rounding error. */
 const RESOLUTION = 1e-11;
 /** A band that is nearly empty is not raised without bound. */
 const LEAST_SHARE = 0.01;
+/** A band's weight halves again where its noise, times this, is as large as the beats in it. */
+const DROWNING = 2;
 
 /**
  * An undecimated wavelet transform with the kernel [1 2 1], and its sum with each band divided by its loudness nearby.
@@ -31,6 +33,8 @@ export class Bands {
   /** `BANDS` values for each block: its RMS, which is 0 where the signal is flat, and its weight in `whitened`. */
   readonly loudness = new Float64Array((BANDS * SIZE) / BLOCK);
   readonly gains = new Float64Array((BANDS * SIZE) / BLOCK);
+  /** RMS of recent beats in each band; 0 until there are any. */
+  readonly beatSize = new Float64Array(BANDS);
   /** How many samples of `whitened` are ready. */
   ready = 0;
   /** Nothing moves around the latest of them. */
@@ -66,6 +70,12 @@ export class Bands {
       if (block >= NOISE_REACH) this.whiten((block - NOISE_REACH) & BLOCK_MASK);
     }
     return to;
+  }
+
+  /** The input at one sample. */
+  signal(at: number): number {
+    const n = at & MASK;
+    return this.smooth[n] + this.details[n * BANDS] + this.details[n * BANDS + 1];
   }
 
   /** Writes the mean loudness of each band in blocks `from` to `to`, leaving out flat ones; false if all are flat. */
@@ -125,7 +135,15 @@ export class Bands {
     const live = this.meanLoudness(block - NOISE_REACH, block + NOISE_REACH, noise);
     const floor = LEAST_SHARE * (noise[0] + noise[1] + noise[2] + noise[3]);
     const at = block * BANDS;
-    for (let band = 0; band < BANDS; band++) gains[at + band] = live ? WHITE_RMS[band] / (noise[band] + floor) : 0;
+    let total = 0;
+    for (let band = 0; band < BANDS; band++) {
+      noise[band] += floor;
+      const signal = this.beatSize[band];
+      const share = signal > 0 ? signal / (signal + DROWNING * noise[band]) : 1;
+      gains[at + band] = (share * BAND_WEIGHTS[band]) / noise[band];
+      total += share * BAND_WEIGHTS[band];
+    }
+    for (let band = 0; band < BANDS; band++) gains[at + band] = live ? gains[at + band] / total : 0;
     const a = gains[at];
     const b = gains[at + 1];
     const c = gains[at + 2];

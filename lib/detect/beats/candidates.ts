@@ -9,6 +9,9 @@ export class Candidate {
   likeness = 0.5;
   /** Its size as a multiple of that template. */
   scale = 0.5;
+  /** How common that template is, and how well its P and T waves fit. */
+  share = 0.5;
+  outline = 0.5;
   /** Log odds of being a beat, from the signal alone. */
   evidence = 0.5;
   /** The best sequence of beats that ends here: its score, the beat before, and the interval to it. */
@@ -30,8 +33,8 @@ export const CANDIDATE_DELAY = 20;
 /** The energy is smoothed by a triangle of two boxes of this width. */
 const BOX = 6;
 /** A candidate is the highest point this far to either side. */
-const DOMINANCE = 8;
-const LEAST_ENERGY = 0.8;
+const DOMINANCE = 7;
+const LEAST_ENERGY = 0.65;
 
 /** Finds the peaks of the whitened signal's energy. */
 export class CandidateFinder {

@@ -2,11 +2,13 @@ import { clamp } from '../../dsp/statistics';
 import type { Samples } from '../../signal/gap-bridge';
 import { BAND_DELAY, BLOCK, Bands, NOISE_REACH } from './bands';
 import { CANDIDATE_DELAY, type Candidate, CandidateFinder } from './candidates';
-import { type Judge, judge } from './evidence';
 import { Features } from './features';
+import { Network } from './network';
 import { BeatPath } from './path';
+import { Presence, type PresenceJudge } from './presence';
 import { Rhythm } from './rhythm';
 import { PEAK_REACH, SHIFT, Templates } from './templates';
+import weights from './weights.json';
 import { RATE, WorkingRate } from './working-rate';
 
 export interface Beat {
@@ -16,11 +18,14 @@ export interface Beat {
   confidence: number;
 }
 
+/** Log odds that a candidate with these features is a beat. */
+type Judge = (features: Float64Array, candidate: Candidate) => number;
+
 export interface BeatOptions {
   /** Seconds by which `settled` trails the input after the warm-up. */
   lookahead?: number;
-  /** Takes the place of the trained network. */
-  judge?: Judge;
+  /** Take the place of the trained networks, while others are trained. */
+  judges?: { beat: Judge; presence: PresenceJudge };
 }
 
 export const LOOKAHEAD = { default: 2.5, min: 1.2, max: 8 };
@@ -38,6 +43,12 @@ const MARK_REACH = SHIFT + PEAK_REACH + 1;
 /** Samples by which the search for candidates trails the input; the last term is for the change of rate. */
 const SEARCH_DELAY = BAND_DELAY + NOISE_REACH * BLOCK + CANDIDATE_DELAY + 5;
 
+const networks = { beat: new Network(weights.beat), presence: new Network(weights.presence) };
+const JUDGES: Required<BeatOptions>['judges'] = {
+  beat: (features) => networks.beat.evaluate(features),
+  presence: (features) => networks.presence.evaluate(features),
+};
+
 /** Finds the heartbeats in one lead of an ECG, as it streams. */
 export class BeatDetector {
   private readonly rate: WorkingRate;
@@ -47,6 +58,7 @@ export class BeatDetector {
   private readonly features = new Features(this.bands, this.templates);
   private readonly rhythm = new Rhythm();
   private readonly judge: Judge;
+  private readonly presence: Presence;
   private path = new BeatPath(this.rhythm);
   /** The candidates of the warm-up, while it lasts. */
   private early: Candidate[] | undefined = [];
@@ -62,7 +74,9 @@ export class BeatDetector {
     options: BeatOptions = {},
   ) {
     this.rate = new WorkingRate(fs);
-    this.judge = options.judge ?? judge;
+    const { beat, presence } = options.judges ?? JUDGES;
+    this.judge = beat;
+    this.presence = new Presence(presence);
     this.setLookahead(options.lookahead ?? LOOKAHEAD.default);
   }
 
@@ -143,12 +157,13 @@ export class BeatDetector {
     this.horizon = horizon;
     if (!this.path.isDue(horizon)) return;
     let last: Candidate | undefined;
-    for (const beat of this.path.best(now)) {
-      if (beat.at >= horizon) break;
-      last = beat;
+    const beats = this.path.best(now);
+    for (let k = 0; k < beats.length && beats[k].at < horizon; k++) {
+      const beat = (last = beats[k]);
+      const isReal = this.presence.holds(beats, k);
       const at = (this.learn(beat) * this.fs) / RATE;
       const confidence = 1 / (1 + Math.exp(-beat.evidence - beat.regularity));
-      if (at >= 0 && at < this.length) this.found.push({ at, confidence });
+      if (isReal && at >= 0 && at < this.length) this.found.push({ at, confidence });
     }
     this.path.close(horizon, last);
   }

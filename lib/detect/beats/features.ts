@@ -3,7 +3,7 @@ import { BANDS, BLOCK, BLOCK_MASK, type Bands, MASK } from './bands';
 import type { Candidate } from './candidates';
 import type { Template, Templates } from './templates';
 
-export const FEATURES = 40;
+export const FEATURES = 39;
 
 /** The usual peak is the median of the highest points in this many stretches, of this many blocks. */
 const STRETCHES = 5;
@@ -12,9 +12,9 @@ const QRS_REACH = 6;
 const LEVEL_RATE = 0.2;
 const LARGEST_RATIO = 50;
 
-const logRatio = (a: number, b: number): number => Math.log(clamp(a / b || 0, 1 / LARGEST_RATIO, LARGEST_RATIO));
+export const logRatio = (a: number, b: number): number => Math.log(clamp(a / b || 0, 1 / LARGEST_RATIO, LARGEST_RATIO));
 /** Spreads out correlations near 1. */
-const sharpened = (likeness: number): number => -Math.log(1.03 - likeness);
+export const sharpened = (likeness: number): number => -Math.log(1.03 - likeness);
 
 /** Describes a candidate by numbers that depend on neither the unit nor the polarity of the signal. */
 export class Features {
@@ -22,13 +22,10 @@ export class Features {
   private readonly size = new Float64Array(BANDS);
   private readonly before = new Float64Array(BANDS);
   private readonly after = new Float64Array(BANDS);
-  /** Size of recent beats in each band. */
-  private readonly level = new Float64Array(BANDS);
   private readonly peaks: number[] = [];
   private runningPeak = 0;
   private usualPeak = 0;
   private beatEnergy = 0;
-  private lastBeat = -Infinity;
 
   constructor(
     private readonly bands: Bands,
@@ -50,18 +47,19 @@ export class Features {
   }
 
   learn(beat: Candidate): void {
-    const { size, level } = this;
+    const { size } = this;
+    const level = this.bands.beatSize;
     this.bands.rms((beat.at & MASK) - QRS_REACH, 2 * QRS_REACH + 1, size, 0);
     for (let band = 0; band < BANDS; band++) {
       const old = level[band] || size[band];
       level[band] = old + LEVEL_RATE * (Math.min(size[band], 3 * old) - old);
     }
     this.beatEnergy += LEVEL_RATE * (beat.energy - this.beatEnergy);
-    this.lastBeat = beat.at;
   }
 
   describe(candidate: Candidate): Float64Array {
-    const { bands, templates, values, size, before, after, level } = this;
+    const { bands, templates, values, size, before, after } = this;
+    const level = bands.beatSize;
     const at = candidate.at & MASK;
     const block = (at / BLOCK) | 0;
     bands.rms(at - QRS_REACH, 2 * QRS_REACH + 1, size, 0);
@@ -89,14 +87,15 @@ export class Features {
     templates.match(candidate);
     const commonest = templates.kinds[0];
     k = this.describeFit(commonest, at, k);
-    if (candidate.template === commonest) for (const end = k + 4; k < end; k++) values[k] = values[k - 4];
-    else k = this.describeFit(candidate.template ?? commonest, at, k);
+    k = this.describeFit(templates.bestOther, at, k);
+    const fit = candidate.template === commonest ? k - 8 : k - 4;
+    candidate.share = values[fit + 2];
+    candidate.outline = values[fit + 3];
     values[k++] = logRatio(commonest.visibility, 1);
     values[k++] = sharpened(templates.agreement);
     values[k++] = Math.log(1 + templates.count);
     values[k++] = logRatio(candidate.energy, this.beatEnergy);
     values[k++] = logRatio(level[1] + level[2], this.usualPeak || this.runningPeak);
-    values[k++] = Math.min(1, (candidate.at - this.lastBeat) / 1200);
     return values;
   }
 
@@ -118,8 +117,12 @@ export class Features {
     return k;
   }
 
-  private describeFit(template: Template, at: number, k: number): number {
+  private describeFit(template: Template | undefined, at: number, k: number): number {
     const { values } = this;
+    if (!template) {
+      values.fill(0, k, k + 4);
+      return k + 4;
+    }
     values[k] = sharpened(template.likeness);
     values[k + 1] = logRatio(template.scale, 1);
     values[k + 2] = Math.sqrt(template.count / this.templates.count);

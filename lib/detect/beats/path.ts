@@ -1,10 +1,8 @@
 import type { Candidate } from './candidates';
-import { REFRACTORY, type Rhythm } from './rhythm';
+import { PAUSE_COST, REFRACTORY, type Rhythm } from './rhythm';
 
 /** No rhythm makes a beat of a candidate with less evidence. */
-const HOPELESS = -8;
-/** What a sequence loses when its next beat is overdue by the usual interval, and at most. */
-const OVERDUE_PENALTY = 3;
+const HOPELESS = -6;
 
 /** The best sequence of beats through the candidates, by dynamic programming, decided a fixed time behind the newest. */
 export class BeatPath {
@@ -23,7 +21,7 @@ export class BeatPath {
   best(now: number): Candidate[] {
     const { open, last } = this;
     let end = last;
-    let highest = last ? last.total - this.overdue(now - last.aligned) : -OVERDUE_PENALTY;
+    let highest = last ? last.total - this.overdue(now - last.aligned) : -PAUSE_COST;
     for (const candidate of open) {
       const total = candidate.total - this.overdue(now - candidate.aligned);
       if (total > highest) {
@@ -58,8 +56,9 @@ export class BeatPath {
     }
   }
 
+  /** A sequence pays for a pause while it lasts; otherwise going on without beats would always look cheaper. */
   private overdue(elapsed: number): number {
-    return OVERDUE_PENALTY * Math.min(1, Math.max(0, elapsed / this.rhythm.usual - 1.1));
+    return PAUSE_COST * Math.min(1, Math.max(0, elapsed / this.rhythm.usual - 1.1));
   }
 
   private link(candidate: Candidate, count: number): void {

@@ -14,9 +14,15 @@ const KERNEL_REACH = KERNEL.length >> 1;
 /** Bins of the previous interval that share a row of the joint table. */
 const ROW_BINS = 4;
 const MEMORY = 0.96;
-const FLOOR = 0.05;
-const WEIGHT = 1;
-const BIAS = 0;
+const FLOOR = 0.1;
+const PAUSE = 1.6;
+const PAUSE_SHARE = 0.3;
+const RECOVERY_SECONDS = 0.4;
+const RATIO_SHARE = 0.3;
+const FOLLOWING_SHARE = 0.4;
+const WEIGHT = 0.8;
+const BIAS = 0.8;
+export const PAUSE_COST = -(WEIGHT * Math.log(FLOOR * PAUSE_SHARE) + BIAS);
 
 /** A fading histogram, smoothed as it is filled. */
 class Density {
@@ -57,17 +63,18 @@ export class Rhythm {
 
   /** Log of how much likelier `interval` is after `previous` (0 if unknown) than between random times. */
   score(interval: number, previous: number): number {
+    if (interval > LONGEST) return -PAUSE_COST;
     const relative = interval / this.usual;
-    if (interval > LONGEST) return WEIGHT * Math.log(FLOOR * 0.5) + BIAS;
     const bin = BIN_OF[interval];
     let density = this.lately.at(bin);
     if (previous > 0 && previous <= LONGEST) {
       const last = BIN_OF[previous];
-      density =
-        0.4 * density + 0.2 * this.ratios.at(BINS + bin - last) + 0.4 * this.following[(last / ROW_BINS) | 0].at(bin);
+      density +=
+        RATIO_SHARE * (this.ratios.at(BINS + bin - last) - density) +
+        FOLLOWING_SHARE * (this.following[(last / ROW_BINS) | 0].at(bin) - density);
     }
-    const early = Math.min(1, interval / (0.4 * RATE));
-    const floor = FLOOR * early * early * early * early * (relative > 1.6 ? 0.5 : 1);
+    const recovery = Math.min(1, interval / (RECOVERY_SECONDS * RATE)) ** 2;
+    const floor = FLOOR * recovery * recovery * (relative > PAUSE ? PAUSE_SHARE : 1);
     return WEIGHT * Math.log((density * BINS_PER_E) / relative + floor) + BIAS;
   }
 

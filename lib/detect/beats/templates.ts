@@ -10,9 +10,9 @@ export const SHIFT = 5;
 const OUTLINE_STEP = 4;
 const OUTLINE_START = -28;
 const OUTLINE_LENGTH = 18;
-const MOST_TEMPLATES = 4;
+const MOST_TEMPLATES = 3;
 /** How fast a template forgets its shape, and the set forgets how common each is, for each beat. */
-const SHAPE_MEMORY = 0.94;
+const SHAPE_MEMORY = 0.96;
 const COUNT_MEMORY = 0.98;
 /** In the choice of a template, being the only kind of beat is worth this much correlation. */
 const COMMON_BONUS = 0.12;
@@ -34,6 +34,8 @@ export class Template {
   shift = 0;
   /** Its whitened energy there: how clearly such a beat would show. */
   visibility = 0;
+  /** The QRS complex itself, above the line between the template's ends. */
+  private readonly waveform = new Float64Array(LENGTH);
   private weight = 0;
   private polarity = 0;
 
@@ -54,6 +56,16 @@ export class Template {
     }
     const middle = Math.round(at) & MASK;
     for (let k = 0; k < OUTLINE_LENGTH; k++) outline[k] += rate * (gain * slope(bands, middle, k) - outline[k]);
+    const { waveform } = this;
+    const start = (whole - REACH) & MASK;
+    const before = bands.smooth[start];
+    const rise = (bands.smooth[(start + LENGTH) & MASK] - before) / LENGTH;
+    let value = bands.signal(start) - before;
+    for (let k = 0; k < LENGTH; k++) {
+      const next = bands.signal(start + k + 1) - before - rise * (k + 1);
+      waveform[k] += rate * (early * value + late * next - waveform[k]);
+      value = next;
+    }
     this.markPeak();
   }
 
@@ -74,25 +86,22 @@ export class Template {
     return product / (Math.sqrt(own) * Math.sqrt(other)) || 0;
   }
 
-  private height(k: number): number {
-    const { details } = this;
-    return details[k * BANDS] + details[k * BANDS + 1] + details[k * BANDS + 2] + details[k * BANDS + 3];
-  }
-
   private markPeak(): void {
+    const { waveform } = this;
     let top = REACH;
     let highest = 0;
     for (let k = REACH - PEAK_REACH; k <= REACH + PEAK_REACH; k++) {
-      const height = this.height(k);
+      const height = waveform[k];
       const marked = height * this.polarity > 0 && Math.abs(k - REACH - this.peak) < 1.5;
-      const size = Math.abs(height) * (marked ? PEAK_HYSTERESIS : 1);
+      const isPeak = (height - waveform[k - 1]) * height >= 0 && (height - waveform[k + 1]) * height >= 0;
+      const size = Math.abs(height) * (isPeak ? 1 : 0.5) * (marked ? PEAK_HYSTERESIS : 1);
       if (size > highest) {
         highest = size;
         top = k;
       }
     }
-    this.polarity = Math.sign(this.height(top));
-    this.peak = top - REACH + peakOffset(this.height(top - 1), this.height(top), this.height(top + 1));
+    this.polarity = Math.sign(waveform[top]);
+    this.peak = top - REACH + peakOffset(waveform[top - 1], waveform[top], waveform[top + 1]);
   }
 }
 
@@ -108,6 +117,8 @@ export class Templates {
   count = 0;
   /** How well recent beats fitted their templates. */
   agreement = 0.8;
+  /** Of all but the commonest, the one that fitted the latest candidate best. */
+  bestOther: Template | undefined = undefined;
   private readonly window = new Float64Array(LENGTH + 2 * SHIFT + 1);
   private readonly energies = new Float64Array(LENGTH + 2 * SHIFT + 2);
   private readonly shape = new Float64Array(LENGTH);
@@ -124,16 +135,14 @@ export class Templates {
       const value = (window[k] = whitened[(at - REACH - SHIFT + k) & MASK]);
       energies[k + 1] = energies[k] + value * value;
     }
-    let best: Template | undefined;
-    let highest = -Infinity;
-    for (const template of this.kinds) {
-      this.compare(template, at);
-      const merit = template.likeness + (COMMON_BONUS * template.count) / this.count;
-      if (merit > highest) {
-        highest = merit;
-        best = template;
-      }
+    const { kinds } = this;
+    let other: Template | undefined;
+    for (let k = 0; k < kinds.length; k++) {
+      this.compare(kinds[k], at);
+      if (k > 0 && (!other || this.merit(kinds[k]) > this.merit(other))) other = kinds[k];
     }
+    this.bestOther = other;
+    const best = other && this.merit(other) > this.merit(kinds[0]) ? other : kinds.at(0);
     candidate.template = best;
     candidate.aligned = candidate.at + (best ? best.shift : 0);
     candidate.likeness = best ? best.likeness : 0;
@@ -159,6 +168,10 @@ export class Templates {
       kinds[k - 1] = template;
     }
     return at + template.peak;
+  }
+
+  private merit({ likeness, count }: Template): number {
+    return likeness + (COMMON_BONUS * count) / this.count;
   }
 
   private compare(template: Template, at: number): void {

@@ -1,0 +1,59 @@
+import { clamp } from '../../dsp/statistics';
+import type { Candidate } from './candidates';
+import { logRatio, sharpened } from './features';
+import { RATE } from './working-rate';
+
+const TRAITS = 7;
+/** Each trait for the beat itself, the last few, the last many and the next few; then two numbers on time. */
+export const PRESENCE_FEATURES = 4 * TRAITS + 2;
+const FAST_BEATS = 4;
+const SLOW_BEATS = 20;
+/** Log odds at which a heart is taken to be there at the start, to have appeared, and to be gone. */
+const FIRST = 1;
+const APPEARED = 5;
+const GONE = -3;
+
+/** Log odds that a heart is beating around a candidate. */
+export type PresenceJudge = (features: Float64Array, beat: Candidate) => number;
+
+/** Moves the traits at `at` toward those of `beat`. */
+function blend(values: Float64Array, at: number, beat: Candidate, rate: number): void {
+  values[at] += rate * (clamp(beat.evidence / 4, -2, 3) - values[at]);
+  values[at + 1] += rate * (beat.regularity - values[at + 1]);
+  values[at + 2] += rate * (sharpened(beat.likeness) - values[at + 2]);
+  values[at + 3] += rate * (Math.log(beat.energy) - values[at + 3]);
+  values[at + 4] += rate * (2 * beat.outline - values[at + 4]);
+  values[at + 5] += rate * (2 * beat.share - values[at + 5]);
+  values[at + 6] += rate * (Math.abs(logRatio(beat.scale, 1)) - values[at + 6]);
+}
+
+/**
+ * Tells whether there is a heart at all. Even noise has a best sequence of beats, but those are faint, unlike each
+ * other, without P and T waves, and irregular.
+ */
+export class Presence {
+  private readonly values = new Float64Array(PRESENCE_FEATURES);
+  private present: boolean | undefined = undefined;
+  private count = 0;
+
+  constructor(private readonly judge: PresenceJudge) {}
+
+  /** Call for each beat in order, with the sequence that it is number `k` of. */
+  holds(beats: Candidate[], k: number): boolean {
+    const { values } = this;
+    const beat = beats[k];
+    // The first decision rests on the whole warm-up.
+    for (const seen of this.count === 0 ? beats : [beat]) {
+      this.count++;
+      blend(values, TRAITS, seen, 1 / Math.min(this.count, FAST_BEATS));
+      blend(values, 2 * TRAITS, seen, 1 / Math.min(this.count, SLOW_BEATS));
+    }
+    blend(values, 0, beat, 1);
+    values.copyWithin(3 * TRAITS, 0, TRAITS);
+    for (let next = k + 1; next < beats.length; next++) blend(values, 3 * TRAITS, beats[next], 1 / (next - k));
+    values[4 * TRAITS] = Math.log(Math.min(this.count, 3 * SLOW_BEATS) / SLOW_BEATS);
+    values[4 * TRAITS + 1] = logRatio(beat.interval || RATE, RATE);
+    const needed = this.present === undefined ? FIRST : this.present ? GONE : APPEARED;
+    return (this.present = this.judge(values, beat) > needed);
+  }
+}
