@@ -70,3 +70,23 @@ export async function withExtension(file: Bytes, extension: string): Promise<Byt
   const stem = path.parse(file.name).name;
   return (await file.beside(`${stem}.${extension}`)) ?? file.beside(`${stem}.${extension.toUpperCase()}`);
 }
+
+export const READ_AHEAD_BYTES = 2 ** 19;
+
+/** For many small reads in a row: it opens the file once for several of them. */
+export function readingAhead(file: Bytes, ahead = READ_AHEAD_BYTES): Bytes {
+  let held: { start: number; bytes: Buffer } = { start: 0, bytes: Buffer.alloc(0) };
+  return {
+    ...file,
+    async read(position, length) {
+      let { start, bytes } = held;
+      if (position < start || Math.min(position + length, file.size) > start + bytes.length) {
+        ({ start, bytes } = held = {
+          start: position,
+          bytes: await file.read(position, Math.max(length, ahead)),
+        });
+      }
+      return nextTurn(bytes.subarray(position - start, position - start + length));
+    },
+  };
+}

@@ -17,8 +17,8 @@ import { type Table, findTable } from './table';
 
 /** Chunks that are read to find a table: a few, and more if the preamble is long. */
 const HEAD_CHUNKS = [2, 8];
-const MOST_HEAD_LINES = 4000;
-const MOST_PREAMBLE_LINES = 2000;
+const MOST_HEAD_LINES = 2000;
+const MOST_PREAMBLE_LINES = 1000;
 const DAY = 86_400;
 
 /** The signals of one rate in a block. */
@@ -109,9 +109,8 @@ class BlockReader {
     const { source, separator = this.options.separator } = this.file;
     for (let attempt = 0; ; attempt++) {
       const head = await readHead(source, from, HEAD_CHUNKS[attempt]);
-      const dialect = this.dialect ?? findDialect(head, { ...this.options, separator });
-      await nextTurn();
-      const table = findTable(head, dialect);
+      const dialect = this.dialect ?? (await findDialect(head, { ...this.options, separator }));
+      const table = await findTable(head, dialect);
       if (table?.sure || attempt === HEAD_CHUNKS.length - 1) return { head, dialect, table };
     }
   }
@@ -127,14 +126,17 @@ class BlockReader {
     const texts = joinQuoted(preamble);
     const filled = table.columns.map(({ kind }) => kind !== 'empty');
     const headings = findHeadings(texts, { separator: dialect.separator, filled }).slice(0, FILE_LIMITS.channels);
+    await nextTurn();
     const stated = table.rate ? [table.rate] : statedRates(preamble, dialect);
-    this.checkPreamble(
-      preamble,
-      table,
-      dialect,
-      headings.some(({ name }) => name),
-      stated.map(({ place }) => place),
-    );
+    await nextTurn();
+    if (!table.rate)
+      this.checkPreamble(
+        preamble,
+        table,
+        dialect,
+        headings.some(({ name }) => name),
+        stated.map(({ place }) => place),
+      );
     for (const text of texts) this.openings.add(lettersOf(text));
     await nextTurn();
 

@@ -9,11 +9,14 @@ export interface Dialect {
   decimal: DecimalMark;
   /** As RFC 4180 has it: only double quotes quote, and every whole line has its line end. */
   strict?: boolean;
+  /** An arrow parts the time from the values, as in Arduino's serial monitor. */
+  arrow?: boolean;
 }
 
 export type CellKind = 'number' | 'missing' | 'stamp' | 'empty' | 'text';
 
 const [TAB, SPACE, QUOTE, APOSTROPHE, NO_BREAK_SPACE] = [9, 32, 34, 39, 160];
+export const ARROW = ' -> ';
 const COMMENT = /^\s*"?(#(?!n\/?a|nv|\w+(\/0)?[!?])|%|\/\/)/i;
 
 const isBlank = (code: number): boolean => code === SPACE || code === TAB || code === NO_BREAK_SPACE;
@@ -34,7 +37,8 @@ export class Cells {
     this.separator = dialect.separator.charCodeAt(0);
   }
 
-  split(line: string): this {
+  split(text: string): this {
+    const line = this.dialect.arrow ? text.replace(ARROW, this.dialect.separator) : text;
     const { separator, starts, ends } = this;
     const spaced = separator === SPACE;
     const { length } = line;

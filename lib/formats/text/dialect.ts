@@ -1,6 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, quote } from '../../signal/errors';
 import type { ReadingSettings } from '../options';
-import { Cells, type Dialect, type Separator, isComment, splitBy } from './cells';
+import { ARROW, Cells, type Dialect, type Separator, isComment, splitBy } from './cells';
 import { isUnit } from './headings';
 import { type DecimalMark, toAscii } from './numbers';
 
@@ -14,9 +15,12 @@ export const NAMED_SEPARATORS = {
   bar: '|',
 } as const;
 const SAMPLED_LINES = 400;
-const SAMPLED_CHARACTERS = 2 ** 14;
+const SAMPLED_CHARACTERS = 2 ** 13;
+/** Far fewer show the separator. */
+const SEPARATOR_CHARACTERS = 2 ** 11;
 /** Among this many different fractions, one that begins with 0 is all but certain. */
 const FRACTIONS_TO_TELL = 50;
+const MAY_GROUP = { '.': /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/, ',': /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/ };
 const BEGINS_WITH_NUMBER = /^[\s"'[,;|]*[+-]?[.,]?\d/;
 
 export interface Line {
@@ -25,7 +29,14 @@ export interface Line {
   place: () => string;
 }
 
-/** Lines that are most likely rows of samples, evenly spread. */
+/** Up to `most` of some lines, and about `characters` in all, evenly spread back from the last. */
+function spread<Item>(items: Item[], lengthOf: (item: Item) => number, most: number, characters: number): Item[] {
+  const total = items.reduce((sum, item) => sum + lengthOf(item), 0);
+  const stride = Math.ceil(Math.max(items.length / most, total / characters));
+  return items.filter((_, i) => (items.length - 1 - i) % stride === 0);
+}
+
+/** Lines that are most likely rows of samples. */
 function sampleRows(lines: Line[]): Line[] {
   const numeric = lines.filter(({ text }) => !isComment(text) && /[\d\u0660-\u0669]/.test(text));
   const leading = numeric.filter(
@@ -35,19 +46,21 @@ function sampleRows(lines: Line[]): Line[] {
     leading.length > Math.min(1, numeric.length - 1) && leading.length > numeric.length / 20
       ? leading
       : numeric.slice(numeric.length >> 1);
-  const characters = rows.reduce((total, { text }) => total + text.length, 0);
-  const stride = Math.ceil(Math.max(rows.length / SAMPLED_LINES, characters / SAMPLED_CHARACTERS));
-  return rows
-    .filter((_, i) => (rows.length - 1 - i) % stride === 0)
-    .map(({ text, place }) => ({ text: toAscii(text), place }));
+  return spread(rows, ({ text }) => text.length, SAMPLED_LINES, SAMPLED_CHARACTERS).map(({ text, place }) => ({
+    text: toAscii(text.slice(0, SAMPLED_CHARACTERS)),
+    place,
+  }));
 }
 
 /** The separator that leaves the most digits in cells that are values. */
-export function bestSeparator(rows: string[]): Separator {
+export function bestSeparator(lines: string[]): Separator {
+  const rows = spread(lines, (line) => line.length, SAMPLED_LINES / 10, SEPARATOR_CHARACTERS).map((line) =>
+    line.slice(0, SEPARATOR_CHARACTERS),
+  );
   const [spaces, ...others] = SEPARATORS.toReversed().map((separator) => {
     const cells = new Cells({ separator, decimal: 'either' });
     let [digits, parted, clean] = [0, 0, 0];
-    for (const row of rows) {
+    for (const row of rows.filter((text) => separator === ' ' || text.includes(separator))) {
       const kinds = cells.split(row).kinds();
       if (kinds.length > 1) parted++;
       if (!kinds.includes('text')) clean++;
@@ -96,10 +109,9 @@ function findDecimal(rows: Line[], separator: Separator): DecimalMark {
   });
   const marks = ['.', ','] as const;
   const marked = (mark: string) => numbers.filter(({ text }) => text.includes(mark));
-  const mayGroup = (mark: string, text: string): boolean =>
-    new RegExp(`^[+-]?[1-9]\\d{0,2}([${mark}]\\d{3})+([^${mark}\\d]\\d*)?$`).test(text);
+
   const proven = marks.filter((mark) =>
-    marked(mark).some(({ text }) => !mayGroup(mark, text) && text.split(mark).length === 2),
+    marked(mark).some(({ text }) => !MAY_GROUP[mark].test(text) && text.split(mark).length === 2),
   );
   if (proven.length > 0) return proven.length === 1 ? proven[0] : 'either';
   const used = marks.filter((mark) => marked(mark).length > 0);
@@ -135,12 +147,21 @@ function checkCommas(rows: Line[]): void {
 }
 
 /** How the first lines of a file part their cells and write their numbers. */
-export function findDialect(lines: Line[], settings: Pick<ReadingSettings, 'separator' | 'decimal'>): Dialect {
+export async function findDialect(
+  lines: Line[],
+  settings: Pick<ReadingSettings, 'separator' | 'decimal'>,
+): Promise<Dialect> {
   const rows = sampleRows(lines);
+  await nextTurn();
   const given = ({ auto: undefined, point: '.', comma: ',' } as const)[settings.decimal];
   const named = NAMED_SEPARATORS[settings.separator];
   if (named) return { separator: named, decimal: given ?? findDecimal(rows, named) };
+  if (rows.length > 0 && rows.every(({ text }) => text.includes(ARROW))) {
+    const separator = bestSeparator(rows.map(({ text }) => text.split(ARROW)[1]));
+    return { separator, decimal: given ?? '.', arrow: true };
+  }
   const separator = bestSeparator(rows.map(({ text }) => text));
+  await nextTurn();
   if (separator === ',' && given !== '.') {
     const single = given ? rows.every(({ text }) => !/,.*,|"/.test(text)) : commaIsDecimal(lines, rows);
     if (single) return { separator: ' ', decimal: ',' };

@@ -1,5 +1,5 @@
 import { InputError, quote } from '../../signal/errors';
-import type { Bytes } from '../bytes';
+import { type Bytes, readingAhead } from '../bytes';
 import { FILE_LIMITS, lineOf } from '../contents';
 import { type Encoding, decodeText, splitLines } from '../encoding';
 
@@ -61,7 +61,8 @@ function endOfLines(bytes: Buffer, encoding: Encoding): number {
   return endOfLast(bytes, '\n', encoding) || endOfLast(bytes.subarray(0, -2 * encoding.width), '\r', encoding);
 }
 
-export function linesOf(file: Bytes, encoding: Encoding): LineSource {
+export function linesOf(whole: Bytes, encoding: Encoding): LineSource {
+  const file = readingAhead(whole);
   const wholeLines = async (offset: number, line: number): Promise<Buffer> => {
     for (let length = CHUNK_BYTES; length <= FILE_LIMITS.headerBytes; length *= 2) {
       const bytes = await file.read(offset, length);

@@ -120,7 +120,12 @@ function fromRows(lines: string[], shape: Shape): { names?: Row; units?: Row } {
   const variety = (row: Row): number => new Set(row.filter((cell) => /\p{L}/u.test(cell ?? ''))).size;
   const titled = rows.filter((row) => row !== units && row.some(Boolean));
   if (titled.length === 0) return {};
-  const best = titled.reduce((most, row) => (variety(row) >= variety(most) ? row : most));
+  // The row with the most different names; of rows that repeat none, the lowest.
+  const score = (row: Row): number =>
+    variety(row) + (new Set(row.filter(Boolean)).size === row.filter(Boolean).length ? 0.5 : 0);
+  const best = titled.reduce((most, row) =>
+    score(row) > score(most) || (score(row) === score(most) && score(row) % 1 > 0) ? row : most,
+  );
   // Shimmer lists a signal twice, with RAW or CAL below it.
   const below = titled.at(titled.indexOf(best) + 1);
   const names = best.map((name, c) =>

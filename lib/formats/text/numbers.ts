@@ -3,13 +3,13 @@ export type DecimalMark = '.' | ',' | 'either';
 
 const [PLUS, COMMA, MINUS, POINT, ZERO] = ['+', ',', '-', '.', '0'].map((character) => character.charCodeAt(0));
 /** Up to this many digits are exact in a double, and so is their quotient by a power of ten. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, k) => Number(`1e${k}`));
+export const EXACT_DIGITS = 15;
+export const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, k) => Number(`1e${k}`));
 const LONGEST_NUMBER = 400;
 const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const GROUPED = {
-  '.': /^[+-]?[1-9]\d{0,2}([,'’\s]\d{2,3})*[,'’\s]\d{3}(\.\d*)?$/,
-  ',': /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,
+  '.': /^[+-]?[1-9]\d{0,2}([,'’ \u00a0\u202f]\d{2,3})*[,'’ \u00a0\u202f]\d{3}(\.\d*)?$/,
+  ',': /^[+-]?[1-9]\d{0,2}([.'’ \u00a0\u202f]\d{3})+(,\d*)?$/,
 };
 const MISSING =
   /^([+-]?(nan(\(\w*\))?|inf(inity)?|1\.#(ind|inf|qnan)\d*)|#?n\/?a|#nv|null|none|nil|missing|-{1,3}|[–—.?*!]|#\w+(\/0)?[!?])$/i;

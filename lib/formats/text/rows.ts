@@ -1,6 +1,7 @@
 import { Cells, type Dialect, isComment } from './cells';
 import type { Layout } from './layout';
 import { isMissing } from './numbers';
+import { PlainRow } from './plain-row';
 import { StampReader } from './stamps';
 
 /**
@@ -19,10 +20,15 @@ export class RowReader {
   /** One for each signal of the layout. */
   readonly values: Float64Array;
   time = NaN;
+  /** The row had numbers and nothing else, and `cells` was not filled. */
+  plain = false;
   /** Of a faulty row: what is wrong, and in which column. */
   fault: Fault = 'cell';
   faultyColumn = 0;
   private readonly stamps = new StampReader();
+  private readonly plainRow?: PlainRow;
+  /** The position in `values` of a counter that serves as the clock. */
+  private readonly counter: number;
   private readonly columns: number[];
   private readonly needed: number;
 
@@ -33,6 +39,8 @@ export class RowReader {
     this.cells = new Cells(dialect);
     this.columns = layout.signals.map(({ column }) => column);
     this.values = new Float64Array(this.columns.length);
+    this.counter = this.columns.indexOf(layout.clock?.column ?? -1);
+    if (!dialect.arrow) this.plainRow = new PlainRow(dialect, layout, this.stamps);
     this.needed = layout.ragged ? 0 : layout.filledWidth;
   }
 
@@ -43,8 +51,17 @@ export class RowReader {
   }
 
   read(line: string): LineKind {
+    const { plainRow, values, counter } = this;
+    this.plain = plainRow !== undefined && plainRow.read(line, values);
+    if (!plainRow || !this.plain) return this.readCells(line);
+    this.time = counter < 0 ? plainRow.time : values[counter];
+    return 'row';
+  }
+
+  readCells(line: string): LineKind {
     const { cells, values, columns } = this;
     const { clock, width } = this.layout;
+    if (isComment(line)) return 'comment';
     cells.split(line);
     let [numbers, words, missing] = [0, 0, 0];
     for (let k = 0; k < columns.length; k++) {
@@ -57,10 +74,7 @@ export class RowReader {
     }
     if (clock) this.time = clock.stamps ? this.stamps.read(cells.text(clock.column)) : cells.number(clock.column);
     const timed = !Number.isNaN(this.time);
-    if (numbers < columns.length || (clock && !timed) || cells.count > width || columns[0] > 0) {
-      const first = line.charCodeAt(0);
-      if (!(first >= 48 && first <= 57) && isComment(line)) return 'comment';
-    }
+
     if (clock && !timed && !cells.isEmpty(clock.column) && !isMissing(cells.text(clock.column))) return 'text';
     if (numbers + missing === 0 && !timed) {
       if (words > 0) return width === 1 ? this.faulty('cell') : 'text';

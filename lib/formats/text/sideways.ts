@@ -1,5 +1,6 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, quote } from '../../signal/errors';
-import type { Bytes } from '../bytes';
+import { type Bytes, READ_AHEAD_BYTES, readingAhead } from '../bytes';
 import { FILE_LIMITS, lineOf } from '../contents';
 import { type Encoding, decodeText } from '../encoding';
 import { Cells, type Separator, isComment, splitBy } from './cells';
@@ -64,7 +65,13 @@ async function* cellsOf(file: Bytes, encoding: Encoding, span: Span, separator: 
         'Part all its values in one way',
       );
     }
-    const cells = splitBy(separator, unwrapped(decodeText(bytes.subarray(0, end), encoding)));
+    const text = unwrapped(decodeText(bytes.subarray(0, end), encoding));
+    const bare = !last && !/["'\t]/.test(text);
+    const cells = !bare
+      ? splitBy(separator, text)
+      : separator === ' '
+        ? text.split(' ').filter(Boolean)
+        : text.split(separator);
     yield last ? cells.slice(0, cells.findLastIndex(Boolean) + 1) : cells;
     at += end + encoding.width;
   }
@@ -79,8 +86,9 @@ function turned(file: Bytes, encoding: Encoding, preamble: Span[], rows: Span[],
         ? lineOf(file, line)
         : `Value ${line - preamble.length} on line ${rows[0].number} of ${quote(file.name)}`,
     async *chunks(from) {
+      const ahead = Math.ceil(READ_AHEAD_BYTES / rows.length);
       const sources = rows.map((row) => ({
-        pieces: cellsOf(file, encoding, row, separator),
+        pieces: cellsOf(readingAhead(file, ahead), encoding, row, separator),
         held: [] as string[],
         done: false,
       }));
@@ -103,7 +111,9 @@ function turned(file: Bytes, encoding: Encoding, preamble: Span[], rows: Span[],
           continue;
         }
         for (let i = 0; i < count; i++)
-          lines.push(columns.length === 1 ? columns[0][i] || 'NaN' : columns.map((cells) => cells[i] ?? '').join('\t'));
+          lines.push(
+            columns.length === 1 ? columns[0][i].trim() || 'NaN' : columns.map((cells) => cells[i] ?? '').join('\t'),
+          );
         const skip = offset === from.offset ? from.skip : 0;
         yield {
           at: { offset, line, skip },
@@ -128,16 +138,18 @@ export async function readSideways(
   const longest = filled.reduce((most, span) => (span.end - span.start > most.end - most.start ? span : most));
   const separator = given ?? bestSeparator([longest.text]);
   const cells = new Cells({ separator, decimal: 'either' });
-  const measured = filled.map((span) => {
+  const measured: { span: Span; count: number; numeric: boolean }[] = [];
+  for (const span of filled) {
+    if (measured.length % 8 === 0) await nextTurn();
     const kinds = cells.split(span.text).kinds();
     const scale = Math.max(1, (span.end - span.start) / PREFIX_BYTES);
     const words = kinds.filter((kind) => kind === 'text').length;
-    return {
+    measured.push({
       span,
       count: kinds.length * scale,
       numeric: kinds.includes('number') && words <= Math.max(1, kinds.length / 10),
-    };
-  });
+    });
+  }
   const count = measured.find(({ span }) => span === longest)?.count ?? 0;
   const wide = measured.filter((line) => line.count > count / 2);
   const rows = measured.filter((line) => line.numeric && line.count > Math.min(count / 2, FEWEST_IN_SEVERAL));

@@ -88,7 +88,7 @@ export class TableSurvey {
   private take(chunk: Chunk): void {
     const { reader, job, found } = this;
     const { lines } = chunk;
-    const { clock, notes, width } = job.layout;
+    const { clock } = job.layout;
     const firstLine = lineNumber(chunk.at);
     const count = chunk.unterminated && (job.dialect.strict || this.endsCut(lines)) ? lines.length - 1 : lines.length;
     let unseen = this.hasNumbers.includes(false);
@@ -105,7 +105,8 @@ export class TableSurvey {
       if (this.blanksWaiting > 0) this.noteBlanks(firstLine + i);
       if (clock && !clock.ignored) this.timeline.push(reader.time, firstLine + i, reader.period);
       if (unseen) unseen = this.noteNumbers();
-      if (notes.length > 0 || reader.cells.count > width) this.takeNotes();
+      if (!reader.plain) this.takeNotes();
+      else if (this.latestNotes.length > 0) this.latestNotes.length = 0;
       this.row++;
       if (kind === 'row' || !Number.isNaN(reader.time)) found.rows = this.row;
     }

@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { FILE_LIMITS, checkCount } from '../contents';
 import { type CellKind, Cells, type Dialect, isComment } from './cells';
 import type { Line } from './dialect';
 import { declaredChannels } from './names';
@@ -6,7 +8,9 @@ import { declaredChannels } from './names';
 const SURE_RUN = 8;
 /** Rows that begin with a word look like the keys and values of a preamble, so it takes more of them. */
 const SURE_LABELLED_RUN = 200;
-const SAMPLED_CELLS = 6000;
+const SAMPLED_CELLS = 4000;
+/** This code runs once, and so unoptimised: it lets the event loop turn often. */
+const CHARACTERS_PER_TURN = 2 ** 12;
 const FEWEST_SAMPLED_ROWS = 24;
 const UNIX_TIME = [1e9, 4e9];
 
@@ -42,6 +46,14 @@ interface Form {
 const isValue = (kind: CellKind): boolean => kind !== 'text' && kind !== 'empty';
 const isEmptyLine = (text: string): boolean => /^[\s,;|]*$/.test(text);
 
+/** Each line with its position, from `first` on. */
+async function* paced(lines: string[], first = 0): AsyncGenerator<[number, string]> {
+  for (let i = first, characters = Infinity; i < lines.length; characters += lines[i++].length + 8) {
+    if (characters > CHARACTERS_PER_TURN) characters = await nextTurn(0);
+    yield [i, lines[i]];
+  }
+}
+
 function formOf(cells: Cells, text: string): Form | undefined {
   if (isComment(text)) return undefined;
   const kinds = cells.split(text).kinds();
@@ -55,10 +67,14 @@ function formOf(cells: Cells, text: string): Form | undefined {
 }
 
 /** The earliest run of like rows that is long enough, or else the longest. */
-function findRun(lines: Line[], form: (i: number) => Form | undefined): { start: number; sure: boolean } | undefined {
+async function findRun(
+  lines: string[],
+  form: (i: number) => Form | undefined,
+): Promise<{ start: number; sure: boolean } | undefined> {
   let best: { start: number; length: number; labelled: boolean } | undefined;
-  for (let i = 0, start = -1, length = 0; i < lines.length; i++) {
-    if (isEmptyLine(lines[i].text)) continue;
+  let [start, length] = [-1, 0];
+  for await (const [i, text] of paced(lines)) {
+    if (isEmptyLine(text)) continue;
     const [now, opening] = [form(i), start < 0 ? undefined : form(start)];
     if (!now || now.labelled !== opening?.labelled || now.width !== opening.width) [start, length] = [now ? i : -1, 0];
     if (!now) continue;
@@ -70,13 +86,13 @@ function findRun(lines: Line[], form: (i: number) => Form | undefined): { start:
   return best && { start: best.start, sure: false };
 }
 
-function columnsOf(rows: string[], cells: Cells, width: number): Column[] {
+async function columnsOf(rows: string[], cells: Cells, width: number): Promise<Column[]> {
   const columns = Array.from({ length: width }, () => ({
     counts: { number: 0, missing: 0, stamp: 0, text: 0, empty: 0 },
     texts: [] as string[],
     numbers: new Float64Array(rows.length),
   }));
-  for (const [r, row] of rows.entries()) {
+  for await (const [r, row] of paced(rows)) {
     cells.split(row);
     for (const [c, { counts, texts, numbers }] of columns.entries()) {
       numbers[r] = cells.number(c);
@@ -127,51 +143,53 @@ function numericHeader(table: Table, lines: Line[]): number {
 }
 
 /** Finds where the rows of samples begin, and what their columns hold. */
-export function findTable(lines: Line[], dialect: Dialect): Table | undefined {
+export async function findTable(lines: Line[], dialect: Dialect): Promise<Table | undefined> {
+  const texts = lines.map(({ text }) => text);
   const cells = new Cells(dialect);
   const forms = new Map<number, Form | undefined>();
   const form = (i: number): Form | undefined => {
     if (!forms.has(i)) forms.set(i, formOf(cells, lines[i].text));
     return forms.get(i);
   };
-  const run = findRun(lines, form);
+  const run = await findRun(texts, form);
   const model = run && form(run.start);
   if (!run || !model) return undefined;
+  checkCount(model.width - 1, 'channels', lines[run.start].place());
   // Rows with a fault in them break a run, but are rows all the same.
   let first = run.start;
   for (let i = first - 1; i >= 0; i--) {
     if (isEmptyLine(lines[i].text)) continue;
     const before = form(i);
+    // A stray word between rows; a row of names has a cell for each column, and ends the search.
+    const stray = !before && i > 0 && (model.width === 1 || cells.split(lines[i].text).count < model.width);
+    if (stray && form(i - 1)?.width === model.width && form(i - 1)?.texts === model.texts && !model.labelled) continue;
     if (!before?.mostlyValues || before.labelled !== model.labelled || (model.labelled && before.width !== model.width))
       break;
     if (before.texts > model.texts && (dialect.separator === ' ' || cells.split(lines[i].text).count < model.width))
       break;
     first = i;
   }
-  const describe = (from: number): Table => {
+  const describe = async (from: number): Promise<Table> => {
     const rows: string[] = [];
     const widths: number[] = [];
-    for (
-      let i = from;
-      i < lines.length && rows.length < Math.max(FEWEST_SAMPLED_ROWS, SAMPLED_CELLS / model.width);
-      i++
-    ) {
-      if (isEmptyLine(lines[i].text) || isComment(lines[i].text)) continue;
+    for await (const [i, text] of paced(texts, from)) {
+      if (rows.length >= Math.max(FEWEST_SAMPLED_ROWS, SAMPLED_CELLS / model.width)) break;
+      if (isEmptyLine(text) || isComment(text)) continue;
       if (form(i)?.labelled === model.labelled) {
-        rows.push(lines[i].text);
-        widths.push(cells.split(lines[i].text).count);
-      } else if (i > run.start) break;
+        rows.push(text);
+        widths.push(cells.split(text).count);
+      } else if (i > run.start && model.width > 1) break;
     }
     widths.sort((a, b) => a - b);
     const [narrow, wide] = [0.1, 0.9].map((share) => widths[Math.floor(share * (widths.length - 1))] ?? 0);
     return {
       first: from,
-      columns: columnsOf(rows, cells, Math.max(wide, model.width)),
+      columns: await columnsOf(rows, cells, Math.min(FILE_LIMITS.channels + 1, Math.max(wide, model.width))),
       sure: run.sure,
       ragged: narrow < wide && widths.length > 20,
     };
   };
-  const table = describe(first);
+  const table = await describe(first);
   const skipped = numericHeader(table, lines);
-  return skipped === 0 ? table : { ...describe(first + skipped), rate: table.rate };
+  return skipped === 0 ? table : { ...(await describe(first + skipped)), rate: table.rate };
 }

@@ -15,6 +15,7 @@ export interface Cadence {
 export const LONGEST_WINDOW = 2048;
 const WINDOWS = [32, 128, 512, LONGEST_WINDOW];
 const EXACT_WINDOW = 3;
+const LONGEST_BURST = 512;
 /** An exact step lies within this share of an interval from a whole number of them. */
 const EXACT_WITHIN = 0.2;
 /** The windows' slopes agree if their quartiles lie within this share of their median. */
@@ -40,6 +41,7 @@ function exactCadence(steps: Float64Array): Cadence | undefined {
   );
   const singles = sorted.filter((step) => isMultiple(step, 1));
   if (fitting.length < 0.98 * steps.length - 1) return undefined;
+  if (comesInBursts(steps, usual)) return undefined;
   // Rounding can double a step too (800 Hz in whole milliseconds), but it does so at even distances, and loss does not.
   const doubles = [...steps.keys()].filter((i) => isMultiple(steps[i], 2));
   const distances = doubles.slice(1).map((row, k) => row - doubles[k]);
@@ -48,6 +50,13 @@ function exactCadence(steps: Float64Array): Cadence | undefined {
     if (distances.filter((other) => Math.abs(other - distance) <= 1).length > 0.8 * distances.length) return undefined;
   }
   return { step: mean(singles), jitter: singles[singles.length - 1] - singles[0], window: EXACT_WINDOW, exact: true };
+}
+
+/** Rows stamped on arrival are evenly spaced within a burst, but nearly all the time passes between bursts. */
+function comesInBursts(steps: Float64Array, usual: number): boolean {
+  const pauses = steps.filter((step) => step > OBVIOUS_HOLE * usual);
+  if (pauses.length < 3 || steps.length > LONGEST_BURST * (pauses.length + 1)) return false;
+  return median(pauses) * pauses.length > 4 * usual * steps.length;
 }
 
 /** The least-squares slope of `times`, and the range of what is left around that line. */

@@ -19,6 +19,10 @@ export interface TimeColumn {
   unsteadiness: number;
 }
 
+/** Whether a value is as large as Unix time in seconds, or in a thousandth or a millionth of that. */
+const isEpoch = (value: number): boolean =>
+  [1, 1e3, 1e6, 1e9].some((scale) => value > 1e9 * scale && value < 4e9 * scale);
+
 /** The share of the steps between `values` that pass a test. */
 function shareOfSteps(values: Float64Array, test: (step: number) => boolean): number {
   const steps = values.subarray(1).map((value, i) => value - values[i]);
@@ -57,9 +61,13 @@ export function asTimeColumn(
   }
   if (values.length < FEWEST_TO_TELL) return undefined;
   const counting = shareOfSteps(values, (step) => step === 1) > 0.85 && values.every(Number.isInteger);
-  if (counting && (COUNTER_NAME.test(words) || (leading && words === ''))) {
+  const restarts = backward === 0 || values.some((value) => value === 0 || value === 1);
+  if (counting && restarts && (COUNTER_NAME.test(words) || (leading && words === ''))) {
     const highest = values.reduce((most, value) => Math.max(most, value));
     return { counter: true, period: backward > 0 ? 2 ** Math.ceil(Math.log2(highest + 1)) : Infinity, unsteadiness: 0 };
+  }
+  if (name === '' && backward === 0 && forward > 0 && isEpoch(values[0])) {
+    return { unnamed: true, unsteadiness: unsteadinessOf(values) };
   }
   if (!leading || backward > 0 || forward < 0.99 || (name !== '' && words !== 'x')) return undefined;
   const unsteadiness = unsteadinessOf(values);

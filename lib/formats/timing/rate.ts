@@ -14,6 +14,8 @@ const TIME_UNITS = [1, 1e-3, 1e-6, 1e-9, 60, 3600];
 const EPOCH_RANGE = [5e8, 4e9];
 /** Counted from 1900, in days, as spreadsheets do. */
 const SERIAL_DAY_RANGE = [25_000, 75_000];
+/** More than any packet or rounded clock explains. */
+const LARGEST_JITTER_SECONDS = 2.5;
 const DAY = 86_400;
 /** Smaller steps with no unit are seconds: in milliseconds they would mean over 20 kHz. */
 const SURELY_SECONDS = 0.05;
@@ -87,8 +89,13 @@ function rateOfFile(evidence: RateEvidence, settings: ReadingSettings, warnings:
   if (confirmed && !confirmed.doubtful)
     return column?.timing.exact && Number.isInteger(measured) ? measured : confirmed.fs;
   if (measured !== undefined && column) {
+    const { exact, holes, jitter } = column.timing;
+    if (jitter > LARGEST_JITTER_SECONDS * measured && jitter > 1) {
+      const seconds = Number((jitter / measured).toPrecision(2));
+      warnings.push(`${column.subject} is uneven by ${seconds} s; its rows are spread evenly, at their mean rate.`);
+    }
     if (sure.length === 0) return measured;
-    const fs = column.timing.exact || sure.length > 1 ? measured : sure[0].fs;
+    const fs = (exact && holes.rows.length < 3) || sure.length > 1 ? measured : sure[0].fs;
     const conflict = `${sure[0].place} states ${hertz(sure[0].fs)}, but the times give ${hertz(measured)}`;
     warnings.push(`${conflict}; ${hertz(fs)} is used.`);
     return fs;

@@ -15,6 +15,8 @@ export interface Timing {
   /** The share by which `step` may be off. */
   uncertainty: number;
   exact: boolean;
+  /** In steps. */
+  jitter: number;
   first: number;
   last: number;
   /** The row after each hole, and the time that is missing. */
@@ -47,6 +49,7 @@ export class Timeline {
   private stretchRow = 0;
   private opening?: Point;
   private readonly latest: Point = { row: 0, time: 0 };
+  private catchingUpUntil = 0;
   private paceMark?: Point;
   private readonly total = { rows: 0, time: 0, stretches: 0 };
   private readonly holes: Timing['holes'] = { rows: [], lengths: [] };
@@ -82,7 +85,8 @@ export class Timeline {
     const last = this.previous + this.wraps;
     const rounding = 4 * Number.EPSILON * Math.max(Math.abs(first), Math.abs(last));
     const uncertainty = ((cadence.jitter + rounding) * total.stretches) / total.time;
-    return { step: total.time / total.rows, uncertainty, exact: cadence.exact, first, last, holes, lines };
+    const step = total.time / total.rows;
+    return { step, uncertainty, exact: cadence.exact, jitter: cadence.jitter / step, first, last, holes, lines };
   }
 
   private examine(end: number): void {
@@ -94,10 +98,10 @@ export class Timeline {
         const row = this.base + i;
         const excess = row === 0 ? 0 : times[i] - times[i - 1] - cadence.step;
         if (excess > tolerance) this.checkHole(i, cadence, tolerance);
-        else if (excess < -tolerance) this.checkStepBack(i, cadence, tolerance);
-        // Of rows that share a time, only the first tells when it began.
-        const changed = row === this.stretchRow ? times[i] !== times[i + 1] : times[i] !== times[i - 1];
-        if (!changed) continue;
+        else if (excess < -tolerance && row > this.catchingUpUntil) this.checkStepBack(i, cadence, tolerance);
+        // Of rows that share a time or come in a burst, only the first tells when that was.
+        const advance = row === this.stretchRow ? times[i + 1] - times[i] : times[i] - times[i - 1];
+        if (!(advance > cadence.step / 2)) continue;
         latest.row = row;
         latest.time = times[i];
         this.opening ??= { ...latest };
@@ -122,7 +126,10 @@ export class Timeline {
     const before = this.lateness(i, i - window, i, step);
     const after = this.lateness(i, i, i + reach, step);
     const needed = after.length < window ? Math.max(tolerance, 1.5 * jitter) : tolerance;
-    if (least(after) - least(before) <= needed) return;
+    if (least(after) - least(before) <= needed) {
+      this.catchingUpUntil = this.base + i + reach;
+      return;
+    }
     const shift = Math.min(least(after) - least(before), median(after.subarray(0, window)) - median(before));
     if (shift <= needed) return;
     this.lines.hole ??= this.lineNumbers[i];
