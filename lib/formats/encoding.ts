@@ -24,6 +24,8 @@ const SNIFFED_BYTES = 512;
 /** Windows-1252 from 0x80 to 0x9f. Some releases of Node decode it as Latin-1, which has control codes there. */
 const WINDOWS_EXTRAS = '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ';
 
+const UTF8_OR_EXTRA = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\x9f]/g;
+
 const isPlain = (code: number): boolean => (code >= 32 && code < 127) || code === 9 || code === 10 || code === 13;
 
 /** How a text file is encoded, from its first bytes; undefined if it is not text. */
@@ -32,7 +34,7 @@ export function sniffEncoding(head: Buffer): Encoding | undefined {
   if (marked) return { width: marked[1], bigEndian: marked[2], skip: marked[0].length };
   const sample = head.subarray(0, SNIFFED_BYTES);
   const controls = sample.filter((byte) => byte < 32 && !isPlain(byte)).length;
-  if (!sample.includes(0) && controls <= 1 + sample.length / 50) return { width: 1, bigEndian: false, skip: 0 };
+  if (controls <= sample.length / 50 + (sample.includes(0) ? 0 : 1)) return { width: 1, bigEndian: false, skip: 0 };
   for (const bigEndian of [false, true]) {
     let plain = 0;
     for (let i = 0; i + 1 < sample.length; i += 2) {
@@ -43,10 +45,14 @@ export function sniffEncoding(head: Buffer): Encoding | undefined {
   return undefined;
 }
 
-/** Bytes of no declared encoding: UTF-8 if they are valid as that, else Windows-1252, which includes Latin-1. */
+/** Bytes of no declared encoding: UTF-8 where they are valid as that, and else Windows-1252, which includes Latin-1. */
 export function decodeBytes(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString('utf8');
-  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (extra) => WINDOWS_EXTRAS[extra.charCodeAt(0) - 0x80]);
+  return bytes
+    .toString('latin1')
+    .replace(UTF8_OR_EXTRA, (found) =>
+      found.length > 1 ? Buffer.from(found, 'latin1').toString() : WINDOWS_EXTRAS[found.charCodeAt(0) - 0x80],
+    );
 }
 
 export function codePageNamed(label: string): TextDecoder | undefined {

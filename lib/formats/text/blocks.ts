@@ -3,10 +3,12 @@ import { InputError, quote } from '../../signal/errors';
 import { FILE_LIMITS, QUICK_BYTES, checkCount } from '../contents';
 import type { ReaderOptions } from '../options';
 import { type RateEvidence, type StatedRate, decideRate } from '../timing/rate';
+import { namesTime } from '../timing/time-units';
 import { Cells, type Dialect, isComment } from './cells';
 import { type Line, findDialect } from './dialect';
 import { type Layout, findLayouts } from './layout';
 import { BEGINNING, type LineSource, type Position, lineNumber, positionIn } from './lines';
+import { doubtsAbout } from './doubts';
 import { findHeadings } from './names';
 import { numberIn } from './numbers';
 import { OWN_DIALECT, ownHeader } from './own';
@@ -129,21 +131,26 @@ class BlockReader {
     await nextTurn();
     const stated = table.rate ? [table.rate] : statedRates(preamble, dialect);
     await nextTurn();
-    if (!table.rate)
-      this.checkPreamble(
-        preamble,
-        table,
+    const unexplained = table.rate
+      ? []
+      : preamble.filter((line) => !stated.some(({ place }) => place === line.place()));
+    warnings.push(
+      ...doubtsAbout(
+        unexplained,
         dialect,
+        filled.filter(Boolean).length,
         headings.some(({ name }) => name),
-        stated.map(({ place }) => place),
-      );
+      ),
+    );
     for (const text of texts) this.openings.add(lettersOf(text));
     await nextTurn();
 
+    const unreadTime = table.columns.find(({ kind }, c) => kind === 'text' && namesTime(headings.at(c)?.name ?? ''))
+      ?.texts[0];
     const parts: Part[] = [];
     for (const layout of findLayouts(table.columns, headings, table.ragged, file.subject, warnings)) {
       const part = await this.survey(layout, dialect, head[table.first].position, stated);
-      parts.push({ ...part, fs: this.rateOf(part.evidence) });
+      parts.push({ ...part, fs: this.rateOf({ ...part.evidence, unreadTime }) });
     }
     const serialDay = texts
       .map((text) => keyAndValues(text, dialect.separator))
@@ -217,31 +224,6 @@ class BlockReader {
       dialect.separator !== ' ' &&
       this.openings.size > 0
     );
-  }
-
-  /** Warns of lines above a table that may have been meant as part of it. */
-  private checkPreamble(preamble: Line[], table: Table, dialect: Dialect, named: boolean, rateLines: string[]): void {
-    const cells = new Cells(dialect);
-    const kindsOf = ({ text }: Line) =>
-      cells
-        .split(text)
-        .kinds()
-        .filter((kind) => kind !== 'empty');
-    const lines = preamble.filter((line) => !isComment(line.text) && kindsOf(line).length > 0);
-    const last = lines.at(-1);
-    const numeric = lines
-      .slice(0, -1)
-      .find((line) => kindsOf(line).every((kind) => kind === 'number') && !rateLines.includes(line.place()));
-    if (numeric) this.warnings.push(`${numeric.place()} holds numbers above the table, and is not read.`);
-    const width = table.columns.filter(({ kind }) => kind !== 'empty').length;
-    const count =
-      last && dialect.separator !== ' ' && kindsOf(last).every((kind) => kind === 'text') ? kindsOf(last).length : 0;
-    if (last && !named && count > 1 && !/[=:\d]/.test(last.text)) {
-      throw new InputError(
-        `${last.place()} names ${count} columns, but the rows below it have ${width}`,
-        'Give each column one name, or put # before the line; if commas are decimal marks, export with semicolons',
-      );
-    }
   }
 }
 

@@ -1,4 +1,4 @@
-import { InputError } from '../../signal/errors';
+import { InputError, quote } from '../../signal/errors';
 import { checkCount, checkRate } from '../contents';
 import type { ReadingSettings } from '../options';
 import { RowMap } from './row-map';
@@ -44,6 +44,8 @@ export interface RateEvidence {
     /** Nothing but its even rise marks it as time. */
     unnamed?: boolean;
   };
+  /** A cell of a column that is headed as time, but could not be read as that. */
+  unreadTime?: string;
   /** Names a line, for messages. */
   place(line: number): string;
 }
@@ -125,7 +127,10 @@ export function decideRate(evidence: RateEvidence, settings: ReadingSettings, wa
     return own;
   }
   if (settings.fs) return settings.fs;
-  if (!column || column.counter) throw new InputError(`${subject} states no sampling rate`, 'Set Rate (fs), in Hz');
+  if (!column || column.counter) {
+    const times = evidence.unreadTime ? `, and its times, such as ${quote(evidence.unreadTime)}, cannot be read` : '';
+    throw new InputError(`${subject} states no sampling rate${times}`, 'Set Rate (fs), in Hz');
+  }
   throw new InputError(
     `${column.subject} rises in steps of ${Number(column.timing.step.toPrecision(4))} but has no unit, so the sampling rate is unknown`,
     'Set Time column (timeUnit), or Rate (fs)',

@@ -45,6 +45,8 @@ export class Timeline {
   private first = NaN;
   private previous = NaN;
   private wraps = 0;
+  /** Rows since the latest that had a time. */
+  private untimed = 0;
   /** The row at which the present unbroken stretch began, and its first and latest change of time. */
   private stretchRow = 0;
   private opening?: Point;
@@ -60,13 +62,16 @@ export class Timeline {
 
   /** The next row's time, or NaN. A clock or counter starts again after `period`. */
   push(time: number, line: number, period = Infinity): void {
-    if (Number.isNaN(this.first) && !Number.isNaN(time)) this.first = this.previous = time;
-    if (!Number.isNaN(time)) {
+    const timed = !Number.isNaN(time);
+    if (timed) {
+      if (Number.isNaN(this.first)) this.begin(time);
       if (time < this.previous - period / 2) this.wraps += period;
       this.previous = time;
     }
     this.lineNumbers[this.count] = line;
     this.times[this.count++] = this.previous - this.first + this.wraps || 0;
+    if (!timed) this.untimed++;
+    else if (this.untimed > 0) this.interpolate();
     if (this.count < BATCH) return;
     this.examine(BATCH - LONGEST_WINDOW);
     const dropped = BATCH - 2 * LONGEST_WINDOW;
@@ -78,8 +83,9 @@ export class Timeline {
 
   /** Undefined if the times do not advance. */
   finish(): Timing | undefined {
+    this.count = Math.max(this.next, this.count - this.untimed);
     this.examine(this.count);
-    this.endStretch(0);
+    this.endStretch(Infinity);
     const { cadence, total, first, holes, lines } = this;
     if (!cadence || !(total.time > 0)) return undefined;
     const last = this.previous + this.wraps;
@@ -89,14 +95,34 @@ export class Timeline {
     return { step, uncertainty, exact: cadence.exact, jitter: cadence.jitter / step, first, last, holes, lines };
   }
 
+  private begin(time: number): void {
+    this.first = time;
+    this.stretchRow = this.untimed;
+    this.untimed = 0;
+  }
+
+  /** Spreads the rows that had no time evenly between their neighbours. */
+  private interpolate(): void {
+    const { times, untimed } = this;
+    const [from, to] = [this.count - 2 - untimed, this.count - 1];
+    if (from >= this.next - 1 && from >= 0) {
+      for (let i = from + 1; i < to; i++)
+        times[i] = times[from] + ((times[to] - times[from]) * (i - from)) / (to - from);
+    }
+    this.untimed = 0;
+  }
+
   private examine(end: number): void {
     const { times, latest } = this;
-    const cadence = (this.cadence ??= findCadence(times.subarray(0, this.count)));
+    const cadence = (this.cadence ??= findCadence(
+      times.subarray(Math.max(0, this.stretchRow - this.base), this.count),
+    ));
     if (cadence) {
       const tolerance = Math.max(cadence.step / 2, JITTER_SHARE * cadence.jitter);
       for (let i = this.next; i < end; i++) {
         const row = this.base + i;
-        const excess = row === 0 ? 0 : times[i] - times[i - 1] - cadence.step;
+        if (row < this.stretchRow) continue;
+        const excess = row === this.stretchRow ? 0 : times[i] - times[i - 1] - cadence.step;
         if (excess > tolerance) this.checkHole(i, cadence, tolerance);
         else if (excess < -tolerance && row > this.catchingUpUntil) this.checkStepBack(i, cadence, tolerance);
         // Of rows that share a time or come in a burst, only the first tells when that was.
