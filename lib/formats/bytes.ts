@@ -16,14 +16,12 @@ export interface Bytes {
 
 export function bytesInMemory(data: Uint8Array, name: string, companions: Record<string, Uint8Array> = {}): Bytes {
   const buffer = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
-const folder = { ...companions, [name]: data };
+  const folder = { ...companions, [name]: data };
   return {
     name,
     size: buffer.length,
     read: (position, length) => nextTurn(buffer.subarray(position, position + length)),
-    beside: async (other) =>
-      Object.hasOwn(folder, other) ? bytesInMemory(folder[other], other, folder)
-        : undefined,
+    beside: async (other) => (Object.hasOwn(folder, other) ? bytesInMemory(folder[other], other, folder) : undefined),
   };
 }
 

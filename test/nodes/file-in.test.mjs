@@ -24,7 +24,6 @@ describe('bio-file-in', () => {
     const messages = await subject.completed();
     assert.deepEqual([samplesOf(messages), joined(messages).events], [x, [{ type: 'annotation', at: 10, label: 'N' }]]);
     assert.ok(messages.every(({ topic, bed }) => topic === 'r' && bed === 3));
-    
   });
 
   it('shows its progress', async () => {

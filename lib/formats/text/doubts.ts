@@ -29,7 +29,11 @@ export function doubtsAbout(preamble: Line[], dialect: Dialect, width: number, n
     );
   }
   const spoilt =
-    last.count === width && last.numbers === width - 1 && width > 1 && /^[^=:]*\d[.,]\d/.test(last.text) && lines.length > 1;
+    last.count === width &&
+    last.numbers === width - 1 &&
+    width > 1 &&
+    /^[^=:]*\d[.,]\d/.test(last.text) &&
+    lines.length > 1;
   const numeric = spoilt ? last : lines.slice(0, -1).find(({ count, numbers }) => numbers === count);
   return numeric ? [`${numeric.place()} holds numbers above the table, and is not read.`] : [];
 }
