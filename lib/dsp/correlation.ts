@@ -22,15 +22,25 @@ export function slidingProducts(x: Float64Array, kernel: Float64Array): Float64A
 
 export function withoutMean(x: Float64Array): Float64Array {
   const level = mean(x);
-  return x.map((value) => value - level);
+  const centred = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) centred[i] = x[i] - level;
+  return centred;
 }
 
 /** `x` less the straight line that fits it best. */
 export function withoutTrend(x: Float64Array): Float64Array {
   const centred = withoutMean(x);
-  const ramp = x.map((_, i) => i - (x.length - 1) / 2);
-  const slope = dot(centred, ramp) / dot(ramp, ramp) || 0;
-  return centred.map((value, i) => value - slope * ramp[i]);
+  const middle = (x.length - 1) / 2;
+  let moment = 0;
+  for (let i = 0; i < x.length; i++) moment += (i - middle) * centred[i];
+  const slope = moment / rampEnergy(x.length) || 0;
+  for (let i = 0; i < x.length; i++) centred[i] -= slope * (i - middle);
+  return centred;
+}
+
+/** The sum of squares of a ramp with steps of 1 and a mean of 0. */
+function rampEnergy(length: number): number {
+  return (length * (length * length - 1)) / 12;
 }
 
 export interface Match {
@@ -49,11 +59,12 @@ export function matchTemplate(x: Float64Array, template: Float64Array, detrend: 
   const kernel = detrend ? withoutTrend(template) : template;
   const norm = Math.sqrt(dot(kernel, kernel));
   const origin = detrend ? (x.find((value) => !Number.isNaN(value)) ?? 0) : 0;
-  const filled = x.map((value) => value - origin || 0);
+  const filled = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) filled[i] = x[i] - origin || 0;
   const projections = slidingProducts(filled, kernel);
   const coefficients = new Float64Array(projections.length);
   const least = RESOLUTION * dot(filled, filled);
-  const rampEnergy = (length * (length * length - 1)) / 12;
+  const ramp = rampEnergy(length);
   let sum = 0;
   let squares = 0;
   let moment = 0;
@@ -65,7 +76,7 @@ export function matchTemplate(x: Float64Array, template: Float64Array, detrend: 
     moment += last * filled[last];
     if (first < 0) continue;
     const tilt = moment - (sum * (first + last)) / 2;
-    const energy = detrend ? squares - (sum * sum) / length - (tilt * tilt) / rampEnergy : squares;
+    const energy = detrend ? squares - (sum * sum) / length - (tilt * tilt) / ramp : squares;
     const defined = lastMissing < first && energy > least && norm > 0;
     projections[first] = defined ? projections[first] / norm : 0;
     if (defined) coefficients[first] = Math.max(-1, Math.min(1, projections[first] / Math.sqrt(energy)));

@@ -6,7 +6,7 @@ import { isFrameLike } from '../../lib/signal/payload';
 import type { Command, Processor } from '../../lib/signal/processor';
 import type { Schema, SettingsOf } from '../../lib/signal/settings';
 import { readControl } from './control';
-import type { Behaviour, Done, Message, Send } from './definition';
+import { type Behaviour, type Done, type Message, type Send, asError } from './definition';
 import { type ProcessingNode, processingNode } from './processing';
 import { StreamNode, topicKey } from './stream-node';
 
@@ -56,15 +56,18 @@ class TemplateNode<S extends Schema> implements Behaviour {
     if (hasSamples) remember(this.streamed, key, true);
     if (!command) return this.streams.receive(msg, send, done);
 
-    readTemplate(command);
-    remember(this.templates, key, command);
-    const served = [...this.streamed.keys()].filter((topic) => this.templateFor(topic) === command);
-    const messages: Message[] = served.map((topic) => ({ topic, ...command }));
+    const messages: Message[] = [];
+    let failure: Error | undefined;
+    try {
+      for (const topic of this.keep(key, command)) messages.push({ topic, ...command });
+    } catch (error) {
+      // The samples that came with a bad template still count.
+      failure = asError(error);
+    }
     // The end of an averager's stream is not the end of this node's.
     const { template: _template, ...rest } = msg;
     if (hasSamples) messages.push(rest);
     let waiting = messages.length + 1;
-    let failure: Error | undefined;
     const finished: Done = (error) => {
       failure ??= error;
       if (--waiting === 0) done(failure);
@@ -77,8 +80,18 @@ class TemplateNode<S extends Schema> implements Behaviour {
     return this.streams.close();
   }
 
+  /** Checks and stores a template, and returns the topics that it serves. One without a topic replaces all others. */
+  private keep(key: string, command: Command): string[] {
+    readTemplate(command);
+    this.forget(key);
+    remember(this.templates, key, command);
+    return [...this.streamed.keys()].filter((topic) => this.templateFor(topic) === command);
+  }
+
   private templateFor(topic: string): Command | undefined {
-    return this.templates.get(topic) ?? [...this.templates].findLast(([key]) => !this.streamed.has(key))?.[1];
+    return (
+      this.templates.get(topic) ?? [...this.templates].findLast(([key]) => key === '' || !this.streamed.has(key))?.[1]
+    );
   }
 
   private forget(topic: string): void {

@@ -34,8 +34,10 @@ describe('bio-average', () => {
 
   it('refuses a bad template, and goes on', async () => {
     const subject = await deploy({ type: 'bio-average' });
-    subject.send({ template: 'qrs' }, { template: [1, 2] }, ...stream());
+    const [first, ...rest] = stream();
+    subject.send({ template: 'qrs' }, { ...first, template: [1, 2] }, ...rest);
     assertAtLeast((await subject.completed()).at(-1).average.count, 10);
+    assert.equal(subject.ports[1][0].payload.start, 0);
     assert.match(subject.errors.join(), /template is "qrs".*spans 2 samples/);
   });
 });

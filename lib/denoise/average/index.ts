@@ -17,7 +17,7 @@ const CATCH_UP = 3;
 /** Events so close that more cycles than this would overlap are rejected. */
 const MOST_OVERLAPS = 64;
 /** The lecture's method may cut a cycle at every sample. */
-const MOST_PAPER_VALUES_A_SECOND = 2e7;
+const MOST_PAPER_VALUES_A_SECOND = 5e6;
 
 /**
  * Synchronized averaging, after Mukhopadhyay's lecture (NPTEL, Biomedical Signal Processing, tutorial I).
@@ -98,7 +98,8 @@ class Averager implements FrameStage<Settings> {
       this.choice = new BeatChoice(this.settings, this.fs, history[0].end);
     }
     const { matcher, cycles } = this;
-    for (let spent = 0; matcher && spent < budget;) {
+    // Choosing was work enough for one push.
+    for (let spent = 0; matcher && spent < budget && (ending || !chosen);) {
       const start = matcher.next;
       const data = matcher.step(history[0], cycles, this.settings.threshold, ending);
       if (!data) break;
@@ -209,5 +210,6 @@ export const average: Processor<typeof schema> = {
   schema,
   commands: ['template', 'relearn', 'clear'],
   spansGaps: true,
+  sliceSeconds: 0.25,
   open: (settings, shape, sink) => new Averager(settings, shape, sink),
 };

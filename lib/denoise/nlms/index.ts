@@ -9,18 +9,18 @@ import { Lookahead } from './lookahead';
 import { type Layout, References } from './references';
 import { type Settings, schema } from './settings';
 import { Subtraction } from './subtraction';
-import { WeightedCanceller } from './weighted-canceller';
+import { STRIDE, WeightedCanceller } from './weighted-canceller';
 
 /** The default method takes a step, and port 2 gets a sample, once an interval. */
 const INTERVAL_SECONDS = 0.2;
-const LEAST_INTERVAL = 16;
+const LEAST_INTERVAL = 24;
 const SLICE_SECONDS = 5;
 /** The work of one push is bounded by these two. */
 const LONGEST_SLICE = 2 ** 14;
 const MOST_PRODUCTS = 2.5e7;
 
 const METHODS = {
-  default: { Canceller: WeightedCanceller, products: (size: number) => size * (3 + size / 4) },
+  default: { Canceller: WeightedCanceller, products: (size: number) => size * (3 + size / 8) },
   paper: { Canceller: PlainNlms, products: (size: number) => 3 * size },
   rls: { Canceller: RlsCanceller, products: (size: number) => 2 * size * size },
 };
@@ -39,7 +39,7 @@ function layoutOf({ method, taps, tail, emphasis }: Settings, { fs, signals, ref
       'Use fewer taps or references, or lower the rate with bio-resample',
     );
   }
-  const interval = 2 * Math.round(Math.max(INTERVAL_SECONDS * fs, LEAST_INTERVAL, size) / 2);
+  const interval = STRIDE * Math.round(Math.max(INTERVAL_SECONDS * fs, LEAST_INTERVAL, size) / STRIDE);
   return {
     fs,
     references: references.length,

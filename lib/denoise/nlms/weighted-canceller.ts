@@ -5,9 +5,11 @@ import { type References, poleStep, withoutDust } from './references';
 
 /** The error's variance is taken over stretches this long, to single out the QRS complex. */
 const STRETCH_SECONDS = 0.022;
-const LEAST_STRETCH_ROWS = 4;
+const LEAST_STRETCH_ROWS = 3;
 /** The error's variance counts as at least this share of the signal's, so that a perfect fit has finite trust. */
 const LEAST_VARIANCE = 1e-6;
+/** It learns from one sample in so many: neighbours say much the same. An interval is a multiple of this. */
+export const STRIDE = 4;
 const TILE = 4;
 
 /**
@@ -25,10 +27,7 @@ export class WeightedCanceller implements Canceller {
   private readonly slowStep: number;
   private readonly emphasised: Float64Array;
   private readonly present: Uint8Array;
-  /**
-   * The inputs and the error, side by side, for every second sample of the interval: neighbours say much the same,
-   * and this halves the work.
-   */
+  /** The inputs and the error, side by side, for each sample that it learns from. */
   private readonly rows: Float64Array;
   private readonly trusts: Float64Array;
   private readonly width: number;
@@ -51,8 +50,8 @@ export class WeightedCanceller implements Canceller {
     this.emphasised = new Float64Array(interval);
     this.present = new Uint8Array(interval).fill(1);
     this.width = TILE * Math.ceil((size + 1) / TILE);
-    this.rows = new Float64Array((interval >> 1) * this.width);
-    this.trusts = new Float64Array(interval >> 1);
+    this.rows = new Float64Array((interval / STRIDE) * this.width);
+    this.trusts = new Float64Array(interval / STRIDE);
     this.sums = new Float64Array(this.width * this.width);
   }
 
@@ -86,8 +85,8 @@ export class WeightedCanceller implements Canceller {
   endInterval(): void {
     const { path, control, weights, earlier } = this;
     const { fs, interval } = this.references.layout;
-    // Alternating between even and odd samples keeps a hum at a quarter of the rate from hiding.
-    this.phase ^= 1;
+    // Taking the samples in turn keeps a hum that is in step with the stride from hiding.
+    this.phase = (this.phase + 1) % STRIDE;
     this.slow = withoutDust(this.slow);
     if (!control.frozen && this.weighErrors()) {
       this.gather();
@@ -124,8 +123,11 @@ export class WeightedCanceller implements Canceller {
     const { emphasised, offsets, usable, layout } = this.references;
     const { weights } = this.path;
     const size = weights.length;
-    const count = layout.interval >> 1;
-    const stretches = Math.max(1, Math.floor(count / Math.max(LEAST_STRETCH_ROWS, (STRETCH_SECONDS * layout.fs) / 2)));
+    const count = layout.interval / STRIDE;
+    const stretches = Math.max(
+      1,
+      Math.floor(count / Math.max(LEAST_STRETCH_ROWS, (STRETCH_SECONDS * layout.fs) / STRIDE)),
+    );
     let { lastVariance } = this;
     let total = 0;
     for (let stretch = 1, first = 0, end = 0; stretch <= stretches; stretch++, first = end) {
@@ -133,7 +135,7 @@ export class WeightedCanceller implements Canceller {
       let errorEnergy = 0;
       let signalEnergy = 0;
       let used = 0;
-      for (let row = first * width, i = 2 * first + phase; row < end * width; row += width, i += 2) {
+      for (let row = first * width, i = STRIDE * first + phase; row < end * width; row += width, i += STRIDE) {
         if ((usable[i] & present[i]) === 0) {
           rows.fill(0, row, row + width);
           continue;

@@ -1,9 +1,11 @@
 import { median } from '../../dsp/statistics';
 
 const MEMORY_SECONDS = 4;
-const KEPT = 160;
+const KEPT = 128;
 /** How many new values call for a new median. */
-const REFRESH = 32;
+const REFRESH = 64;
+/** These are taken from every sample, for a quick start. */
+const FIRST_VALUES = 32;
 /** Turns the squared median of the second differences into the variance of the noise between impulses. */
 const VARIANCE_SHARE = 0.22;
 
@@ -28,7 +30,7 @@ export class NoiseFloor {
       if (missing[i] === 1) wait = Math.max(wait, 2);
       else if (wait-- === 0) {
         this.note(Math.abs(samples[i] - 2 * last + beforeLast));
-        wait = this.count < REFRESH ? 0 : this.stride - 1;
+        wait = this.count < FIRST_VALUES ? 0 : this.stride - 1;
       }
       beforeLast = last;
       last = samples[i];
@@ -41,7 +43,7 @@ export class NoiseFloor {
 
   private note(size: number): void {
     this.sizes[this.count++ % KEPT] = size;
-    if (this.count > REFRESH && this.count % REFRESH !== 0) return;
+    if (this.count > FIRST_VALUES && this.count % REFRESH !== 0) return;
     this.variance = VARIANCE_SHARE * median(this.sizes.subarray(0, this.count)) ** 2;
   }
 }

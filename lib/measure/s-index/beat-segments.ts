@@ -3,11 +3,11 @@ import { TEMPLATE_SAMPLES, type Template, readTemplate, varies, wholeStretch } f
 import { matchTemplate } from '../../dsp/correlation';
 import { checkRate } from '../../signal/aligned';
 import { InputError } from '../../signal/errors';
-import { type Frame, frameEnd } from '../../signal/frame';
+import { type Frame, frameEnd, frameLength } from '../../signal/frame';
 import { GapBridge } from '../../signal/gap-bridge';
 import type { Command } from '../../signal/processor';
 import { BEATS_TO_LEARN_FROM, LearntTemplate } from './learnt-template';
-import { History, type Lane, type Segments, type Tally } from './segments';
+import { History, type Lane, type Segments, type Tally, type TemplateSource } from './segments';
 import type { Settings } from './settings';
 
 /** How far a beat may be moved to meet its template. */
@@ -22,6 +22,12 @@ interface Cut {
   wide: Float64Array;
 }
 
+/** A beat whose template is settled. */
+interface Pair extends Cut {
+  template: Template;
+  source: TemplateSource;
+}
+
 /** Compares the stretch around each heartbeat with the reference or with a template. */
 export class BeatSegments implements Segments {
   private readonly half: number;
@@ -34,6 +40,7 @@ export class BeatSegments implements Segments {
   /** Beats whose samples are not all here yet, and beats that wait for the first template. */
   private readonly beats: number[] = [];
   private waiting: Cut[] = [];
+  private readonly ready: Pair[] = [];
   private lastBeat = -Infinity;
   private end: number;
 
@@ -56,7 +63,7 @@ export class BeatSegments implements Segments {
   }
 
   get settled(): number {
-    return Math.min(this.waiting[0]?.at ?? Infinity, this.unseen);
+    return Math.min(this.ready[0]?.at ?? Infinity, this.waiting[0]?.at ?? Infinity, this.unseen);
   }
 
   /** No beat that is still to be cut lies before this index. */
@@ -71,6 +78,8 @@ export class BeatSegments implements Segments {
     this.end = frameEnd(frame);
     if (detector) this.noteDetected(detector.push(this.bridge.push(frame.channels[reference].data)));
     else this.note((frame.events ?? []).flatMap(({ type, at }) => (type === 'beat' && at <= this.end ? at : [])));
+    // A warm-up ends with many beats at once; they are scored over the next pushes, at the highest pace of beats.
+    this.score(this.lanes.length * Math.ceil(frameLength(frame) / (LEAST_INTERVAL_SECONDS * this.fs)));
     this.cutBeats(this.end - this.half - this.slack);
     this.history.dropBefore(Math.floor(this.unseen) - this.half - this.slack - 1);
   }
@@ -79,6 +88,7 @@ export class BeatSegments implements Segments {
     if (this.detector) this.noteDetected(this.detector.flush());
     this.cutBeats(Infinity);
     this.concludeLearning();
+    this.score(Infinity);
     if (resumeAt === undefined) return;
     this.history = new History(this.lanes, (this.origin = this.end = resumeAt));
     this.bridge = new GapBridge();
@@ -89,7 +99,7 @@ export class BeatSegments implements Segments {
     if (command.command === 'relearn') return this.relearn();
     const templates = this.lanes.map(({ name }) => this.trimmed(readTemplate(command, this.fs, name)));
     this.lanes.forEach((lane, k) => this.given.set(lane, templates[k]));
-    this.scoreWaiting();
+    this.pairWaiting();
   }
 
   private relearn(): void {
@@ -125,12 +135,13 @@ export class BeatSegments implements Segments {
         if (lane.reference === undefined) this.learnFrom({ lane, at, wide });
         else {
           const reference = wholeStretch(history.of(lane.reference), at - half, 2 * half);
-          if (reference && varies(reference)) this.tally(lane, at, lane.scorer.score(wide, reference), 1);
+          if (!reference || !varies(reference)) continue;
+          this.ready.push({ lane, at, wide, template: { data: reference, anchor: half }, source: 'reference' });
         }
       }
       // A lane that is mostly missing must not hold the others up for good.
       if (this.waiting.length > 2 * BEATS_TO_LEARN_FROM * this.lanes.length) this.concludeLearning();
-      else if (this.lanes.every((lane) => this.templateOf(lane))) this.scoreWaiting();
+      else if (this.lanes.every((lane) => this.templateOf(lane))) this.pairWaiting();
     }
   }
 
@@ -148,26 +159,32 @@ export class BeatSegments implements Segments {
 
   private concludeLearning(): void {
     for (const learnt of this.learnt.values()) if (!learnt.template) learnt.conclude();
-    this.scoreWaiting();
+    this.pairWaiting();
   }
 
-  private scoreWaiting(): void {
-    for (const { lane, at, wide } of this.waiting) {
-      const template = this.templateOf(lane);
-      if (!template) continue;
-      const score = lane.scorer.score(this.aligned(wide, template), template.data);
-      this.tally(lane, at, score, 1);
-      lane.source = this.given.size > 0 ? 'message' : this.learnt.get(lane)?.final ? 'learnt' : 'provisional';
+  private pairWaiting(): void {
+    for (const cut of this.waiting) {
+      const template = this.templateOf(cut.lane);
+      const source = this.given.size > 0 ? 'message' : this.learnt.get(cut.lane)?.final ? 'learnt' : 'provisional';
+      if (template) this.ready.push({ ...cut, template, source });
     }
     this.waiting = [];
   }
 
+  private score(most: number): void {
+    for (const pair of this.ready.splice(0, most)) {
+      const { lane, at, template, source } = pair;
+      this.tally(lane, at, lane.scorer.score(this.aligned(pair), template.data), 1);
+      lane.source = source;
+    }
+  }
+
   /** The paper cuts at the detected beat; a template from elsewhere may mark another point of it, so that is sought. */
-  private aligned(wide: Float64Array, { data, anchor }: Template): Float64Array {
+  private aligned({ wide, source, template: { data, anchor } }: Pair): Float64Array {
     const { half, slack } = this;
     const around = wide.subarray(half - anchor, half - anchor + data.length + 2 * slack);
     let shift = slack;
-    if (this.settings.method === 'default' || this.given.size > 0) {
+    if (slack > 0 && (this.settings.method === 'default' || source === 'message')) {
       const { projections } = matchTemplate(around, data, true);
       for (let k = 0; k < projections.length; k++)
         if (Math.abs(projections[k]) > Math.abs(projections[shift])) shift = k;

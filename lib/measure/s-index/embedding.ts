@@ -8,7 +8,9 @@ const SIZE_RATIO = 2;
 const FEW_FALSE = 0.02;
 /** Distances below this share of the signal's deviation are rounding, not structure. */
 const RESOLUTION = 1e-6;
+/** Neighbours are sought among at most so many points, for one in `TESTED_STRIDE` of them. */
 const MOST_POINTS = 400;
+const TESTED_STRIDE = 3;
 
 export interface Embedding {
   dimension: number;
@@ -41,7 +43,7 @@ function falseShare(x: Float64Array, { dimension, lag }: Embedding): number {
   const power = variance(x);
   let tested = 0;
   let torn = 0;
-  for (let i = 0; i < count; i += stride) {
+  for (let i = 0; i < count; i += TESTED_STRIDE * stride) {
     let least = Infinity;
     let added = 0;
     for (let j = 0; j < count; j += stride) {
@@ -60,13 +62,14 @@ function falseShare(x: Float64Array, { dimension, lag }: Embedding): number {
   return torn / tested;
 }
 
-/** The first dimension with few false nearest neighbours or, where noise prevents that, the one with fewest. */
+/** The first dimension with few false nearest neighbours or, where noise prevents that, where they stop falling. */
 export function falseNeighbourDimension(x: Float64Array, lag: number): number {
   let best = { dimension: 2, share: Infinity };
   for (let dimension = 1; dimension <= HIGHEST_DIMENSION && dimension * lag <= x.length / 2; dimension++) {
     const share = falseShare(x, { dimension, lag });
     if (share <= FEW_FALSE) return dimension;
     if (share < best.share) best = { dimension, share };
+    else if (dimension > 2) break;
   }
   return best.dimension;
 }

@@ -10,7 +10,7 @@ import { type Settings, schema } from './settings';
 /** With a window of 0, the stream so far is read this often. */
 const RUNNING_SECONDS = 5;
 /** A longer window is scored in equal pieces of at most this many samples. */
-const LONGEST_PIECE = 2 ** 14;
+const LONGEST_PIECE = 2 ** 13;
 const LEAST_WINDOW = 8;
 /** At the end, a part of a window below this share is too short to stand alone, and joins the window before. */
 const LEAST_SHARE = 0.5;
@@ -161,5 +161,6 @@ export const sIndex: Processor<typeof schema> = {
   schema,
   commands: ['template', 'relearn'],
   spansGaps: true,
+  sliceSeconds: 0.25,
   open: (settings, shape, sink) => new SIndexMeter(settings, shape, sink),
 };

@@ -1,4 +1,5 @@
 import { varies } from '../../detect/template';
+import { variance } from '../../dsp/statistics';
 import type { Frame } from '../../signal/frame';
 import type { Command } from '../../signal/processor';
 import { SampleQueue } from '../../signal/sample-queue';
@@ -54,7 +55,10 @@ export class History {
   }
 }
 
-/** Compares pieces of equal length with the reference, leaving out the samples that either lacks. */
+/**
+ * Compares pieces of equal length with the reference, leaving out the samples that either lacks.
+ * Each counts by the reference's energy, as it would in one long piece.
+ */
 export class WindowSegments implements Segments {
   private history: History;
 
@@ -90,7 +94,12 @@ export class WindowSegments implements Segments {
       const present = (_: number, i: number) => !Number.isNaN(signal[i] + reference[i]);
       const template = reference.filter(present);
       if (template.length < LEAST_SAMPLES || !varies(template)) continue;
-      this.tally(lane, settled, lane.scorer.score(signal.filter(present), template), template.length);
+      this.tally(
+        lane,
+        settled,
+        lane.scorer.score(signal.filter(present), template),
+        template.length * variance(template),
+      );
     }
     history.dropBefore((this.settled += length));
   }
