@@ -1,13 +1,15 @@
 /** Variance that the path's overall gain takes on in a second. Contact and posture change it more than the shape. */
 const GAIN_DRIFT = 1e-3;
 /** An input that explains this share of the error means that the path has changed. */
-const CHANGED_SHARE = 0.1;
+const CHANGED_SHARE = 0.15;
 const CHANGE_SECONDS = 1;
 /** Damping of each step, relative to what is known and to the input's long-run power. */
 const DAMPING = 1e-3;
 const POWER_SECONDS = 60;
 /** Weights count as chance until their χ² reaches this many times their number. */
 const CHANCE = 4;
+/** A high χ² is remembered this long: forgetting a changed path does not make the reference unrelated. */
+const PROOF_SECONDS = 10;
 
 /** What one interval says about the path: sums over its samples, each weighted by one over the error's variance. */
 export class Evidence {
@@ -37,6 +39,7 @@ export class PathEstimate {
   private readonly recentGradient: Float64Array;
   private readonly recentEnergy: Float64Array;
   private recentError = 0;
+  private proof = 0;
   private steps = 0;
 
   /** `seconds` is the time between two steps. */
@@ -68,14 +71,15 @@ export class PathEstimate {
       }
     }
     this.solve(evidence);
-    this.significance = Math.max(0, 1 - ((CHANCE * size) / this.weigh()) ** 2);
+    this.proof = Math.max(this.weigh(), this.proof * Math.exp(-seconds / PROOF_SECONDS));
+    this.significance = Math.max(0, 1 - ((CHANCE * size) / this.proof) ** 2);
   }
 
   forget(): void {
     for (const state of [this.weights, this.information, this.power, this.recentGradient, this.recentEnergy]) {
       state.fill(0);
     }
-    this.recentError = this.significance = this.steps = 0;
+    this.recentError = this.significance = this.proof = this.steps = 0;
   }
 
   /** The largest share of the recent error that one input explains. */
