@@ -45,6 +45,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
   private readonly line: StatusLine;
   private readonly idleTimer = setInterval(() => this.forgetIdle(), IDLE_CHECK_MS).unref();
   private closing = false;
+  private closed = false;
   private notReady?: Promise<void>;
 
   constructor(
@@ -59,6 +60,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
   }
 
   receive(msg: Message, send: Send, done: Done): void {
+    if (this.closed) return done();
     const finish: Done = (error) => {
       if (error) this.line.fail(error.message);
       done(error);
@@ -70,10 +72,13 @@ export class StreamNode<S extends Schema> implements Behaviour {
     }
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     clearInterval(this.idleTimer);
     this.closing = true;
     this.line.close();
+    // Messages sent just before a redeploy are delivered a turn later, and still belong to the open streams.
+    if (this.options.keepsEverything) await new Promise(setImmediate);
+    this.closed = true;
     return new Promise((resolve) => {
       this.queue.add(this.forget([...this.topics.keys()], true), 0, (error) => {
         if (error) this.node.error(error.message, {});
@@ -165,12 +170,19 @@ export class StreamNode<S extends Schema> implements Behaviour {
   }
 
   private *forget(keys: string[], all = false): Steps {
+    let failure: unknown;
     for (const key of all ? [...this.topics.keys()] : keys) {
       const topic = this.topics.get(key);
       this.topics.delete(key);
       this.duplicates.delete(key);
-      if (topic) yield* this.options.keepsEverything ? topic.stream.flush() : topic.stream.abandon();
+      try {
+        if (topic) yield* this.options.keepsEverything ? topic.stream.flush() : topic.stream.abandon();
+      } catch (error) {
+        // The other streams have files to close too.
+        failure ??= error;
+      }
     }
+    if (failure) throw failure;
   }
 
   private forgetIdle(): void {

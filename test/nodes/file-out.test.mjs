@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readRecording } from '#lib/formats/open-recording';
 import { assertSamples } from '../helpers/assert.mjs';
-import { deploy, helper, messagesOf, unloadAfterEach, until } from '../helpers/nodes.mjs';
+import { deploy, messagesOf, unloadAfterEach, until } from '../helpers/nodes.mjs';
 import { folderForEach } from '../helpers/recorder.mjs';
 import { frameOf, tone } from '../helpers/signals.mjs';
 
@@ -24,10 +24,14 @@ describe('bio-file-out', () => {
     }
   });
 
-  it('loses nothing in a redeploy', async () => {
+  it('loses nothing in a redeploy, not even a frame that was on its way', async () => {
     const subject = await recorder();
-    subject.send(...messagesOf(frame, 10).slice(0, -1));
-    await helper.unload();
+    const messages = messagesOf(frame, 10).slice(0, -1);
+    subject.send(...messages.slice(0, -1));
+    const closed = subject.node.close();
+    subject.send(messages.at(-1));
+    await closed;
+    assert.equal(folder.list().length, 2);
     const { channels } = await readRecording(path.join(folder.path, folder.list().at(-1)));
     assert.equal(channels[0].data.length, 390);
   });
