@@ -19,8 +19,8 @@ function recordingEverything(folder, synth = {}) {
   const ids = FORMATS.map((format) => `to-${format}`);
   return [
     ...exampleFlow(EXAMPLE, { synth: { ...synth, wires: [['sent', ...ids]] }, catch: { scope: ids }, problem: TAP }),
-    { id: 'sent', z: 'hw-record', ...TAP },
-    ...FORMATS.map((format, k) => ({ id: ids[k], type: 'bio-file-out', z: 'hw-record', format, folder })),
+    { id: 'sent', z: 'hw-record', x: 0, y: 0, ...TAP },
+    ...FORMATS.map((format, k) => ({ id: ids[k], type: 'bio-file-out', z: 'hw-record', x: 0, y: 0, format, folder })),
   ];
 }
 

@@ -17,6 +17,8 @@ const network = (repeats, wires) => ({
   id: 'network',
   type: 'function',
   z: 'mq-source',
+  x: 0,
+  y: 0,
   outputs: 1,
   wires: [wires],
   func: `

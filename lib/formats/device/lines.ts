@@ -10,6 +10,8 @@ const SAMPLES_TO_CHANGE = 10;
 /** Some sketches print each labelled value on a line of its own. */
 const MOST_LINES_PER_SAMPLE = 16;
 const MOST_HELD = 2 * SAMPLES_TO_CHANGE * MOST_LINES_PER_SAMPLE;
+/** No sample has such a run, and reading one would take time that grows with its square. */
+const ABSURD_RUN = /\d{64}|[\s,;\]})]{300}/;
 
 interface Line {
   text: string;
@@ -61,6 +63,7 @@ export class LineParser implements Parser {
   }
 
   private read(text: string, mayBeCut: boolean): void {
+    if (ABSURD_RUN.test(text)) return;
     const fields = text === LEAD_OFF ? undefined : readFields(text);
     const line: Line = { text, fields, key: fields?.labels.join(), mayBeCut };
     if (text === LEAD_OFF) this.sink.leadOff();
