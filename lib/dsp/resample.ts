@@ -92,7 +92,7 @@ class ResampleStage implements FrameStage<Settings> {
     this.bank = new PolyphaseBank(shape.fs, rate);
     this.channels = chosen.map(() => new ChannelResampler(this.bank, shape.start));
     this.next = this.bank.outputIndex(shape.start);
-    sink.status({ text: `to ${rate} Hz` });
+    sink.status({ text: `${shape.fs} to ${rate} Hz` });
   }
 
   get delay(): number {

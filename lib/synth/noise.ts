@@ -176,7 +176,10 @@ class NoiseStage implements Stage<Settings> {
       traces: traceNames(this.settings, this.context.signals[0], this.context.channels).map((name) =>
         name === 'clean' ? clean : sensed,
       ),
-      status: this.variance > 0 ? { text: `${snr} dB` } : { text: 'flat signal: no noise added', level: 'warning' },
+      status:
+        this.variance > 0
+          ? { text: `${snr} dB · ${this.context.fs} Hz` }
+          : { text: 'flat signal: no noise added', level: 'warning' },
     };
   }
 }

@@ -6,5 +6,5 @@ export default processingNode(prd, {
   group: 'measure',
   input: 'signal and its clean reference',
   outputs: ['PRD1 in %'],
-  label: ({ title, channel, reference }) => title || `PRD1 ${channel && `of ${channel} `}against ${reference}`,
+  label: ({ title, channel, reference }) => title || (channel ? `PRD1 of ${channel}` : `PRD1 against ${reference}`),
 });

@@ -240,8 +240,8 @@ export class StreamNode<S extends Schema> implements Behaviour {
   private describe({ stream, status }: Topic<S>): Shown {
     const parts = [
       this.topics.size > 1 && `${this.topics.size} streams`,
-      status?.text,
-      stream.shape && formatRate(stream.shape.fs),
+      // A longer line would run under the next node.
+      status?.text ?? (stream.shape && formatRate(stream.shape.fs)),
       stream.delay >= 0.05 && status?.level !== 'working' && `delay ${stream.delay.toFixed(1)} s`,
     ];
     return { text: parts.filter(Boolean).join(' · '), level: status?.level };

@@ -6,5 +6,5 @@ export default processingNode(snr, {
   group: 'measure',
   input: 'signal and its clean reference',
   outputs: ['SNR in dB'],
-  label: ({ title, channel, reference }) => title || `SNR ${channel && `of ${channel} `}against ${reference}`,
+  label: ({ title, channel, reference }) => title || (channel ? `SNR of ${channel}` : `SNR against ${reference}`),
 });
