@@ -27,7 +27,10 @@ export interface Trace {
   inSignalUnit?: boolean;
 }
 
-export interface AlignedMethod<S extends Schema> extends Pick<Processor<S>, 'schema' | 'commands' | 'sliceSeconds'> {
+export interface AlignedMethod<S extends Schema> extends Pick<
+  Processor<S>,
+  'schema' | 'commands' | 'sliceSeconds' | 'sliceSamples'
+> {
   create(settings: SettingsOf<S>, context: StageContext): Stage<SettingsOf<S>>;
   /** One stage takes all chosen channels together, instead of one stage for each. */
   joint?: boolean;
@@ -64,8 +67,14 @@ interface Outlet {
  * `channel`, `reference` and `output`, keeps missing samples missing, and delays other channels and events to match.
  */
 export function aligned<S extends Schema>(method: AlignedMethod<S>): Processor<S> {
-  const { schema, commands, sliceSeconds } = method;
-  return { schema, commands, sliceSeconds, open: (...given) => new AlignedStage(method, given[0], given[1], given[2]) };
+  const { schema, commands, sliceSeconds, sliceSamples } = method;
+  return {
+    schema,
+    commands,
+    sliceSeconds,
+    sliceSamples,
+    open: (...given) => new AlignedStage(method, given[0], given[1], given[2]),
+  };
 }
 
 export function checkRate(fs: number, { min, max }: { min: number; max: number }): void {

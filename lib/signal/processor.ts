@@ -55,4 +55,6 @@ export interface Processor<S extends Schema> {
   spansGaps?: boolean;
   /** The most signal in one `push`; cheap methods raise it from the default of 2 s. */
   sliceSeconds?: number;
+  /** The most samples in one `push`, for a method whose cost follows their number. */
+  sliceSamples?: number;
 }

@@ -114,7 +114,7 @@ export class Stream<S extends Schema> {
   }
 
   private sliceLength({ fs, channels }: Frame): number {
-    const { sliceSeconds = 2 } = this.processor;
-    return Math.ceil(Math.min(Math.max(sliceSeconds * fs, 64), VALUES_PER_SLICE / channels.length));
+    const { sliceSeconds = 2, sliceSamples = Infinity } = this.processor;
+    return Math.ceil(Math.min(Math.max(sliceSeconds * fs, 64), sliceSamples, VALUES_PER_SLICE / channels.length));
   }
 }
