@@ -59,7 +59,7 @@ describe('eemd', () => {
   });
 
   it('refuses an ensemble that would take too long', () => {
-    assert.throws(() => cleaned(eemd, 4000, x, { pairs: 500 }), /too long at 4000 Hz.*at most 125/);
+    assert.throws(() => cleaned(eemd, 4000, x, { pairs: 500 }), /too long at 4000 Hz.*at most 62/);
   });
 
   itDenoises(eemd, 6, { pairs: 2 });

@@ -42,7 +42,7 @@ const schema = {
 type Settings = SettingsOf<typeof schema>;
 
 /** Pairs times rate; beyond it one block takes many seconds, during which the stream cannot be stopped. */
-const MOST_WORK = 500_000;
+const MOST_WORK = 250_000;
 /** End effects of the splines reach about this many periods of the slowest mode into a block. */
 const REACH_PERIODS = 3;
 
