@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { SingularValueDecomposition } from 'ml-matrix';
 import { reconstructFrom, singularSpectrum, ssa } from '#lib/denoise/ssa/index';
 import { assertAtLeast, assertSamples } from '../helpers/assert.mjs';
-import { cleaned, itDenoises } from '../helpers/denoising.mjs';
+import { cleaned, itDenoises, noisyEcg } from '../helpers/denoising.mjs';
 import { add, snrOf, tone, whiteNoise } from '../helpers/signals.mjs';
 
 describe('ssa', () => {
@@ -26,7 +26,16 @@ describe('ssa', () => {
 
   it('finds how many components stand above white noise', () => {
     const tones = add(tone(8, 200, 10), tone(8, 200, 63));
-    assertAtLeast(snrOf(tones, cleaned(ssa, 200, add(tones, whiteNoise(1600), 0.5), { window: 0.2 })), 15);
+    assertAtLeast(
+      snrOf(tones, cleaned(ssa, 200, add(tones, whiteNoise(1600), 0.5), { window: 0.2, grouping: 'power' })),
+      15,
+    );
+  });
+
+  it('drops a hum that is stronger than most components of an ECG, since it has no peaks', () => {
+    const { clean } = noisyEcg(8);
+    const noisy = add(clean, tone(8, 360, 100, 0.1));
+    assertAtLeast(snrOf(clean, cleaned(ssa, 360, noisy)) - snrOf(clean, noisy), 10);
   });
 
   it('refuses a window that is too wide or too narrow for the rate', () => {

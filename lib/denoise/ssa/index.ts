@@ -4,6 +4,7 @@ import { aligned } from '../../signal/aligned';
 import { InputError } from '../../signal/errors';
 import { type SettingsOf, field, firstChannelField, outputField } from '../../signal/settings';
 import { BlockStage } from '../block-stage';
+import { noiseLevel } from '../shrinkage';
 
 /** The cost of the eigenvectors grows with the cube of the window. */
 const WIDEST_WINDOW = 400;
@@ -26,10 +27,17 @@ const schema = {
     empty: 'those above the noise',
     live: true,
   }),
+  grouping: field.choice({
+    label: 'Keep',
+    help: 'With no number of components: how to tell signal from noise. Peaks suit an ECG in any noise; power suits steady rhythms in white noise.',
+    options: { peaks: 'components with peaks', power: 'components with power' },
+    default: 'peaks',
+    live: true,
+  }),
   threshold: field.number({
     label: 'Threshold',
-    help: 'With no number of components: keep those with this many times the power of the median one, which stands for the noise.',
-    default: 2,
+    help: 'A component stays if it has this many times the power of the noise: of its own level between peaks, or of the median component.',
+    default: 3,
     min: 0,
     max: 1000,
     live: true,
@@ -64,29 +72,42 @@ export function singularSpectrum(x: Float64Array, width: number): Component[] {
     .sort((a, b) => b.power - a.power);
 }
 
-/** Projects the lagged vectors on the components, and averages all that each sample gets. */
-export function reconstructFrom(x: Float64Array, components: Component[], width: number): Float64Array {
-  const columns = x.length - width + 1;
-  const total = new Float64Array(x.length);
-  for (const { vector } of components) {
-    for (let column = 0; column < columns; column++) {
-      let weight = 0;
-      for (let k = 0; k < width; k++) weight += vector[k] * x[column + k];
-      for (let k = 0; k < width; k++) total[column + k] += weight * vector[k];
-    }
-  }
-  return total.map((value, i) => value / Math.min(i + 1, x.length - i, width, columns));
+/** How much of the component each lagged vector holds. */
+function weightsOf(x: Float64Array, { vector }: Component): Float64Array {
+  const weights = new Float64Array(x.length - vector.length + 1);
+  for (let k = 0; k < vector.length; k++) for (let i = 0; i < weights.length; i++) weights[i] += vector[k] * x[i + k];
+  return weights;
 }
 
-function chooseComponents(spectrum: Component[], { components, threshold }: Settings): Component[] {
+/** Projects the lagged vectors on the components, and averages all that each sample gets. */
+export function reconstructFrom(x: Float64Array, components: Component[], width: number): Float64Array {
+  const total = new Float64Array(x.length);
+  for (const component of components) {
+    const weights = weightsOf(x, component);
+    component.vector.forEach((tap, k) => {
+      for (let i = 0; i < weights.length; i++) total[i + k] += tap * weights[i];
+    });
+  }
+  return total.map((value, i) => value / Math.min(i + 1, x.length - i, width, x.length - width + 1));
+}
+
+/** The strongest component always stays: it holds the slow waves, which have no peaks to show. */
+function chooseComponents(x: Float64Array, spectrum: Component[], settings: Settings): Component[] {
+  const { components, grouping, threshold } = settings;
   if (components !== undefined) return spectrum.slice(0, components);
-  const floor = threshold * median(spectrum.map(({ power }) => power));
-  return spectrum.filter(({ power }, k) => k === 0 || power >= floor);
+  const typical = median(spectrum.map(({ power }) => power));
+  const noiseOf = (component: Component) => {
+    if (grouping === 'power') return typical;
+    const weights = weightsOf(x, component);
+    return weights.length * noiseLevel(weights) ** 2;
+  };
+  return spectrum.filter((component, k) => k === 0 || component.power >= threshold * noiseOf(component));
 }
 
 /**
  * Basic singular spectrum analysis (Broomhead and King, 1986; Vautard and Ghil, 1989): embedding, decomposition,
- * grouping and diagonal averaging, block by block. Grouping, which is usually done by eye, is by power here.
+ * grouping and diagonal averaging, block by block. Grouping, which is usually done by eye, is by each one's power
+ * over its noise here.
  */
 export const ssa = aligned({
   schema,
@@ -103,7 +124,8 @@ export const ssa = aligned({
     const hop = Math.max(1, window);
     const plan = { hop, before: hop, after: Math.max(0.5, window), warmUp: 2 * hop, minimum: Math.max(1, 2 * window) };
     return new BlockStage<Settings>(
-      ({ samples }, live) => reconstructFrom(samples, chooseComponents(singularSpectrum(samples, width), live), width),
+      ({ samples }, live) =>
+        reconstructFrom(samples, chooseComponents(samples, singularSpectrum(samples, width), live), width),
       settings,
       plan,
       fs,
