@@ -19,6 +19,19 @@ export function noiseLevel(values: Float64Array): number {
   return live.length > 0 ? median(live) / NORMAL_MEDIAN : 0;
 }
 
+/** Below this the waves of a fast heart fill a band all the time, and would pass for noise. */
+const CROWDED_HZ = 64;
+const STEEPEST_RISE_PER_OCTAVE = 2;
+
+/** The noise level of each octave, from the highest down. In crowded ones it may rise only so fast. */
+export function octaveNoiseLevels(octaves: Float64Array[], fs: number): number[] {
+  const levels = octaves.map(noiseLevel);
+  for (let k = 1; k < levels.length; k++) {
+    if (fs / 2 ** (k + 1) < CROWDED_HZ) levels[k] = Math.min(levels[k], STEEPEST_RISE_PER_OCTAVE * levels[k - 1]);
+  }
+  return levels;
+}
+
 export type Shrinkage = 'soft' | 'hard' | 'garrote';
 
 /** The share that is kept of a value of this magnitude. The garrote is Gao's (1998). */
@@ -68,6 +81,10 @@ export function thresholdOf({ threshold, shrinkage }: Settings): number {
 
 /** How many bands to clean. Wavelet levels and empirical modes both descend by octaves from half the rate. */
 export function octavesAbove({ above }: Settings, fs: number): number {
-  if (above < fs / 2) return Math.max(1, Math.round(Math.log2(fs / 2 / above)));
+  return Math.max(1, Math.round(Math.log2(fs / 2 / above)));
+}
+
+export function checkBand({ above }: Settings, fs: number): void {
+  if (above < fs / 2) return;
   throw new InputError(`Setting "above" is ${above} Hz, but the rate is ${fs} Hz`, `Choose less than ${fs / 2} Hz`);
 }

@@ -25,9 +25,11 @@ export function itDenoises(processor, gain, cheapOptions = {}) {
     it(`gains ${gain} dB on an ECG in white noise at ${fs} Hz`, () => assertAtLeast(gainOf(processor, {}, fs), gain));
   }
 
-  it('leaves a clean ECG nearly as it is, on any offset', () => {
-    const clean = noisyEcg(12).clean.map((value) => value + 1000);
-    assertAtLeast(snrOf(clean, cleaned(processor, 360, clean)), 25);
+  it('leaves a clean ECG nearly as it is, at any heart rate and on any offset', () => {
+    for (const heartRate of [70, 140]) {
+      const clean = syntheticEcg({ seconds: 12, heartRate }).data.map((value) => value + 1000);
+      assertAtLeast(snrOf(clean, cleaned(processor, 360, clean)), 25, `SNR at ${heartRate} beats a minute`);
+    }
   });
 
   itKeepsTheContract(processor, () => frameOf(180, { x: noisyEcg(12, 180).noisy }), cheapOptions, { runs: 3 });

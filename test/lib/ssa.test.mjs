@@ -34,8 +34,8 @@ describe('ssa', () => {
 
   it('drops a hum that is stronger than most components of an ECG, since it has no peaks', () => {
     const { clean } = noisyEcg(8);
-    const noisy = add(clean, tone(8, 360, 100, 0.1));
-    assertAtLeast(snrOf(clean, cleaned(ssa, 360, noisy)) - snrOf(clean, noisy), 10);
+    const noisy = add(add(clean, tone(8, 360, 100, 0.1)), whiteNoise(clean.length), 0.03);
+    assertAtLeast(snrOf(clean, cleaned(ssa, 360, noisy)) - snrOf(clean, noisy), 8);
   });
 
   it('refuses a window that is too wide or too narrow for the rate', () => {

@@ -3,7 +3,7 @@ import { aligned } from '../../signal/aligned';
 import { InputError } from '../../signal/errors';
 import { type SettingsOf, field, firstChannelField, outputField, seedField } from '../../signal/settings';
 import { BlockStage, type Excerpt } from '../block-stage';
-import { keptShare, noiseLevel, octavesAbove, shrinkageFields, thresholdOf } from '../shrinkage';
+import { checkBand, keptShare, octaveNoiseLevels, octavesAbove, shrinkageFields, thresholdOf } from '../shrinkage';
 import { ensembleModes } from './sifting';
 
 const schema = {
@@ -47,8 +47,8 @@ const MOST_WORK = 250_000;
 const REACH_PERIODS = 3;
 
 /** Scales each swing between two zero crossings as a whole, by its peak, which keeps the mode continuous. */
-function thresholdSwings(mode: Float64Array, settings: Settings): Float64Array {
-  const threshold = thresholdOf(settings) * noiseLevel(mode);
+function thresholdSwings(mode: Float64Array, noise: number, settings: Settings): Float64Array {
+  const threshold = thresholdOf(settings) * noise;
   const kept = new Float64Array(mode.length);
   for (let from = 0, to = 0; from < mode.length; from = to) {
     let peak = 0;
@@ -59,10 +59,13 @@ function thresholdSwings(mode: Float64Array, settings: Settings): Float64Array {
   return kept;
 }
 
-function clean({ samples, index }: Excerpt, settings: Settings, count: number): Float64Array {
+function clean({ samples, index }: Excerpt, settings: Settings, fs: number): Float64Array {
   const cleaned = samples.slice();
-  for (const mode of ensembleModes(samples, count, { ...settings, random: new Random(settings.seed, index) })) {
-    const kept = settings.selection === 'threshold' ? thresholdSwings(mode, settings) : undefined;
+  const ensemble = { ...settings, random: new Random(settings.seed, index) };
+  const modes = ensembleModes(samples, octavesAbove(settings, fs), ensemble);
+  const noise = octaveNoiseLevels(modes, fs);
+  for (const [k, mode] of modes.entries()) {
+    const kept = settings.selection === 'threshold' ? thresholdSwings(mode, noise[k], settings) : undefined;
     for (let i = 0; i < mode.length; i++) cleaned[i] -= mode[i] - (kept?.[i] ?? 0);
   }
   return cleaned;
@@ -77,7 +80,7 @@ export const eemd = aligned({
   schema,
   rates: { min: 10, max: 20_000 },
   create(settings, { fs }) {
-    const count = octavesAbove(settings, fs);
+    checkBand(settings, fs);
     if (settings.pairs * fs > MOST_WORK) {
       throw new InputError(
         `${settings.pairs} pairs of trials would take too long at ${fs} Hz`,
@@ -86,6 +89,6 @@ export const eemd = aligned({
     }
     const reach = Math.max(0.25, REACH_PERIODS / settings.above);
     const plan = { hop: 1.5, before: reach, after: reach, warmUp: 2, minimum: 1 };
-    return new BlockStage((excerpt, live) => clean(excerpt, live, count), settings, plan, fs);
+    return new BlockStage((excerpt, live) => clean(excerpt, live, fs), settings, plan, fs);
   },
 });

@@ -8,6 +8,10 @@ import { noiseLevel } from '../shrinkage';
 
 /** The cost of the eigenvectors grows with the cube of the window. */
 const WIDEST_WINDOW = 400;
+/** The strongest pair holds the level and slope of the slow waves, which have no peaks to show. */
+const ALWAYS_KEPT = 2;
+/** Noise is broad: beyond this many times the median power, what lies between peaks is the waves of a fast heart. */
+const STEEPEST_NOISE = 100;
 
 const schema = {
   window: field.number({
@@ -91,7 +95,6 @@ export function reconstructFrom(x: Float64Array, components: Component[], width:
   return total.map((value, i) => value / Math.min(i + 1, x.length - i, width, x.length - width + 1));
 }
 
-/** The strongest component always stays: it holds the slow waves, which have no peaks to show. */
 function chooseComponents(x: Float64Array, spectrum: Component[], settings: Settings): Component[] {
   const { components, grouping, threshold } = settings;
   if (components !== undefined) return spectrum.slice(0, components);
@@ -99,9 +102,11 @@ function chooseComponents(x: Float64Array, spectrum: Component[], settings: Sett
   const noiseOf = (component: Component) => {
     if (grouping === 'power') return typical;
     const weights = weightsOf(x, component);
-    return weights.length * noiseLevel(weights) ** 2;
+    // Between peaks the signal rests away from its mean, which gives the weights an offset.
+    const rest = median(weights);
+    return Math.min(STEEPEST_NOISE * typical, weights.length * noiseLevel(weights.map((weight) => weight - rest)) ** 2);
   };
-  return spectrum.filter((component, k) => k === 0 || component.power >= threshold * noiseOf(component));
+  return spectrum.filter((component, k) => k < ALWAYS_KEPT || component.power >= threshold * noiseOf(component));
 }
 
 /**

@@ -1,7 +1,7 @@
 import { aligned } from '../../signal/aligned';
 import { type SettingsOf, field, firstChannelField, outputField } from '../../signal/settings';
 import { BlockStage } from '../block-stage';
-import { keptShare, noiseLevel, octavesAbove, shrinkageFields, thresholdOf } from '../shrinkage';
+import { checkBand, keptShare, octaveNoiseLevels, octavesAbove, shrinkageFields, thresholdOf } from '../shrinkage';
 import { scalingFilter } from './filters';
 import { decompose, reconstruct } from './transform';
 
@@ -56,14 +56,15 @@ function mirrored(x: Float64Array, margin: number, multiple: number): Float64Arr
   });
 }
 
-function shrink(samples: Float64Array, settings: Settings, levels: number): Float64Array {
+function shrink(samples: Float64Array, settings: Settings, fs: number): Float64Array {
+  const levels = octavesAbove(settings, fs);
   const filter = scalingFilter(settings.family, settings.moments);
   const stationary = settings.transform === 'stationary';
   const margin = Math.min(samples.length, filter.length * 2 ** levels);
   const parts = decompose(mirrored(samples, margin, 2 ** levels), filter, levels, stationary);
-  const finest = noiseLevel(parts.details[0]);
+  const noise = octaveNoiseLevels(parts.details, fs);
   parts.details = parts.details.map((detail, level) => {
-    const threshold = thresholdOf(settings) * (settings.noise === 'white' || level === 0 ? finest : noiseLevel(detail));
+    const threshold = thresholdOf(settings) * noise[settings.noise === 'white' ? 0 : level];
     return detail.map((value) => value * keptShare(Math.abs(value), threshold, settings.shrinkage));
   });
   return reconstruct(parts, filter, stationary).subarray(margin, margin + samples.length);
@@ -78,9 +79,9 @@ export const wavelet = aligned({
   schema,
   rates: { min: 10, max: 20_000 },
   create(settings, { fs }) {
-    const levels = octavesAbove(settings, fs);
+    checkBand(settings, fs);
     const reach = Math.max(0.5, REACH_PERIODS / settings.above);
     const plan = { hop: 0.5, before: reach + 0.5, after: reach, warmUp: 2, minimum: 1 };
-    return new BlockStage(({ samples }, live) => shrink(samples, live, levels), settings, plan, fs);
+    return new BlockStage(({ samples }, live) => shrink(samples, live, fs), settings, plan, fs);
   },
 });
