@@ -107,6 +107,13 @@ for (const [format, tolerance] of Object.entries(TOLERANCES)) {
       assert.equal(recordings.length, warnings.length + 1);
     });
 
+    it('keeps early ADC counts exact when a spike follows them', async () => {
+      const x = tone(6, 100, 3, 500).map(Math.round);
+      x[500] = 1e12;
+      const { recordings } = await record(settings(), frameOf(100, { x }));
+      assertSamples(dataOf(await readParts(recordings)).subarray(0, 500), x.subarray(0, 500));
+    });
+
     it('can be read while it is being written', async () => {
       const recorder = openRecorder(settings());
       const x = tone(2.5, 100, 3);

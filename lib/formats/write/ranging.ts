@@ -121,7 +121,8 @@ export class Ranging {
       return this.hasShrunk(extent, data.length) ? 'shrunk' : 'kept';
     }
     this.refit();
-    const spoilsEarlier = age >= WINDOW_SECONDS * this.fs && spanBefore < FEWEST_STEPS * this.scale.step && !wasWhole;
+    const tooCoarse = this.scale.step > scale.step && spanBefore < FEWEST_STEPS * this.scale.step;
+    const spoilsEarlier = tooCoarse && age >= WINDOW_SECONDS * this.fs;
     if (settling && !spoilsEarlier) {
       return this.scale.step === scale.step && this.scale.centre === scale.centre ? 'kept' : 'refitted';
     }
