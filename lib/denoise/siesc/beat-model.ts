@@ -1,8 +1,9 @@
 import { BeatView, type Slot } from './beat-view';
 import type { Lead } from './lead';
 import { Aligner, costOfFit, costsWithoutTemplate } from './matching';
-import { Template, Workbench } from './template';
+import { Template } from './template';
 import { Tiling } from './tiling';
+import { Workbench } from './workbench';
 
 /** One kind of beat: a template for each lead. */
 interface Shape {
@@ -19,18 +20,22 @@ interface Match {
 
 const MOST_SHAPES = 8;
 const SHAPE_MEMORY = 0.99;
-/** Log odds against a new shape, and the lead over it at which no other template is tried. */
-const NOVEL_PENALTY = 6;
-const CLEAR_FIT = 12;
+/** Log odds against a new shape, and the lead over that at which no other shape is tried. */
+const NOVEL_PENALTY = 16;
+const CLEAR_FIT = 22;
+/** A beat without a template leaves its P and T waves in the residual, so it says little about the EMG. */
+const FIRST_BEAT_WEIGHT = 0.05;
 
 /** Learns the shapes of a stream's beats, and estimates each beat in every lead. */
 export class BeatModel {
-  readonly views: BeatView[];
+  private readonly views: BeatView[];
+  /** Indices of the leads, references first: their gain guides the others. */
+  private readonly order: number[];
   private readonly bench: Workbench;
   private readonly aligner: Aligner;
   private shapes: Shape[] = [];
 
-  /** The first `signals` leads are cleaned; the others only help. */
+  /** The first `signals` leads are cleaned; the others are references. */
   constructor(
     leads: Lead[],
     private readonly signals: number,
@@ -40,64 +45,88 @@ export class BeatModel {
     this.bench = new Workbench(tiling);
     this.aligner = new Aligner(this.bench);
     this.views = leads.map((lead) => new BeatView(lead, tiling));
+    this.order = leads.map((_, c) => c).reverse();
   }
 
-  /** Returns the beat's aligned position, or nothing if there is only EMG. */
+  /** How many shapes keep coming back. */
+  get shapeCount(): number {
+    return this.shapes.filter(({ weight }) => weight > 1.5).length;
+  }
+
+  /** Moves a lead's window. What was learnt in the old one no longer fits. */
+  setLag(c: number, lag: number): void {
+    if (this.views[c].lag === lag) return;
+    this.views[c].lag = lag;
+    for (const { templates } of this.shapes) templates[c] = new Template(this.bench);
+  }
+
+  /** Returns the beat's aligned position in the first lead, or nothing if there is only EMG. */
   take(slot: Slot, { learn, cancel }: { learn: boolean; cancel: boolean }): number | undefined {
     for (const view of this.views) view.load(slot);
-    const match = this.match(slot);
+    const usable = this.order.filter((c) => this.views[c].usable);
+    const match = usable.length > 0 ? this.match(slot, usable) : undefined;
     if (!match) return undefined;
     const shape = match.shape ?? this.newShape();
     if (learn) for (const other of this.shapes) other.weight = SHAPE_MEMORY * other.weight + Number(other === shape);
-    this.views.forEach((view, c) => {
-      if (!view.usable) return;
-      const template = shape.templates[c];
-      view.align(match.shift);
-      template.fit(view);
+    this.fitEach(shape, usable, match.shift, (view, template, guide, c) => {
       if (learn || template.count === 0) {
-        view.emg.learn(this.bench.power, view.owned, template.count === 0 ? 0.05 : 1);
-        template.learn(view);
-        template.fit(view);
+        view.emg.learn(this.bench.power, view.owned, template.count === 0 ? FIRST_BEAT_WEIGHT : 1);
+        template.learn(view, guide);
+        template.fit(view, guide);
       }
       if (cancel && c < this.signals) view.render(template.estimate(view), slot);
     });
-    return Math.round(slot.at) + match.shift;
+    return Math.round(slot.at) + match.shift + this.views[0].lag;
   }
 
-  private match(slot: Slot): Match | undefined {
-    const usable = this.views.filter((view) => view.usable);
-    if (usable.length === 0) return undefined;
-    const costs = usable.map((view) => costsWithoutTemplate(this.bench, view));
-    const novel = costs.reduce((total, cost) => total + cost.novel, NOVEL_PENALTY);
-    const absent = costs.reduce((total, cost) => total + cost.absent, 1 * slot.odds + 0);
-    let best: Match = { shift: 0, cost: novel };
+  private fitEach(
+    { templates }: Shape,
+    usable: number[],
+    shift: number,
+    then: (view: BeatView, template: Template, guide: number, c: number) => void,
+  ): void {
+    let guide = 1;
+    for (const c of usable) {
+      const isReference = c >= this.signals;
+      const given = isReference ? 1 : guide;
+      this.views[c].align(shift);
+      templates[c].fit(this.views[c], given);
+      if (isReference) guide = templates[c].fitted.gain;
+      then(this.views[c], templates[c], given, c);
+    }
+  }
+
+  private match(slot: Slot, usable: number[]): Match | undefined {
+    const novelCosts: number[] = [];
+    let novel = NOVEL_PENALTY;
+    let absent = slot.odds;
+    for (const c of usable) {
+      const costs = costsWithoutTemplate(this.bench, this.views[c]);
+      novel += novelCosts[c] = costs.novel;
+      absent += costs.absent;
+    }
+    // The first shape has no rival, and pays no penalty.
+    let best: Match = { shift: 0, cost: this.shapes.length > 0 ? novel : -Infinity };
     for (const shape of this.shapes.sort((a, b) => b.weight - a.weight)) {
-      const match = this.compare(shape, costs);
+      const match = this.compare(shape, usable, novelCosts);
       if (match.cost < best.cost) best = match;
       if (best.cost < novel - CLEAR_FIT) break;
     }
     return best.cost < absent ? best : undefined;
   }
 
-  private compare(shape: Shape, costs: { novel: number }[]): Match {
-    const pairs = this.views
-      .map((view, c) => ({ view, template: shape.templates[c] }))
-      .filter(({ view }) => view.usable);
-    for (const { view, template } of pairs) this.aligner.add(view, template);
+  private compare(shape: Shape, usable: number[], novelCosts: number[]): Match {
+    for (const c of usable) this.aligner.add(this.views[c], shape.templates[c]);
     const shift = this.aligner.bestShift();
-    let cost = 1 * Math.log(this.shapes[0].weight / shape.weight);
-    pairs.forEach(({ view, template }, k) => {
-      view.align(shift);
-      template.fit(view);
-      if (template.count === 0) cost += costs[k].novel;
-      else
-        cost += costOfFit(this.bench, view, template) + Math.min(20, 8 * Math.log(Math.max(0.01, template.gain)) ** 2);
+    let cost = Math.log(this.shapes[0].weight / shape.weight);
+    this.fitEach(shape, usable, shift, (view, template, _guide, c) => {
+      cost += template.count === 0 ? novelCosts[c] : costOfFit(this.bench, view, template);
     });
     return { shape, shift, cost };
   }
 
   private newShape(): Shape {
-    const shape = { templates: this.views.map(() => new Template(this.bench)), weight: 1e-3 };
+    const shape = { templates: this.views.map(() => new Template(this.bench)), weight: Number.EPSILON };
     this.shapes = [...this.shapes.slice(0, MOST_SHAPES - 1), shape];
     return shape;
   }

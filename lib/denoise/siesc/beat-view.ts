@@ -36,6 +36,8 @@ export class BeatView {
   private readonly present: Float64Array;
   private readonly samples: Float64Array;
   private readonly estimate: Float64Array;
+  /** The tile of the lowest band that lies on the beat. */
+  private readonly slowestTile: number;
   private start = 0;
   private shift = 0;
 
@@ -46,6 +48,7 @@ export class BeatView {
     [this.spectrum, this.estimate] = [0, 0].map(() => tiling.newSpectrum());
     [this.tiles, this.power, this.noise, this.owned, this.present] = [2, 1, 1, 1, 1].map((n) => tiling.newTiles(n));
     this.samples = new Float64Array(tiling.size);
+    this.slowestTile = tiling.time.findIndex((seconds) => seconds >= 0);
     this.emg = new EmgModel(tiling);
   }
 
@@ -69,6 +72,7 @@ export class BeatView {
     emg.readLevel(power, present, seconds(slot.previous), seconds(slot.next), floor);
     if (emg.isNew) emg.learn(power, owned, 0.01);
     emg.write(this.noise, floor);
+    lead.noteEmgDensity((2 * this.noise[this.slowestTile]) / (tiling.length * rate));
   }
 
   /** Makes the tiles those of a beat that lies `shift` samples after the window's middle. */

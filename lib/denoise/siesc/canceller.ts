@@ -9,13 +9,13 @@ import { Lead } from './lead';
 import { RateBridge } from './rate-bridge';
 import type { Pick } from './rhythm';
 
-const HOP_SECONDS = 0.25;
+const HOP_SECONDS = 0.5;
 /** The search for beats starts after the first time, and the output after the second. */
 const LISTEN_SECONDS = 6;
 const LEARN_SECONDS = 9;
 const SHORTEST_SECONDS = 3;
 /** Backlogs from the warm-up are worked off at this pace, so that no push takes long. */
-const BEATS_PER_HOP = 2;
+const BEATS_PER_HOP = 3;
 /** A beat's stretch: at most this far to each side, and up to this share of the way to the next beat. */
 const STRETCH = { before: 0.3, after: 0.48, share: 0.6 };
 /** How far a beat's estimate can reach back from it: its stretch, the cross-fade and a lead's lag. */
@@ -48,7 +48,7 @@ export class Canceller implements Stage {
     this.leads = [...signals, ...references].map(() => new Lead(this.bridge));
     this.finder = new HeartFinder(this.leads.length, signals.length, rate, this.hop);
     this.model = new BeatModel(this.leads, signals.length, rate);
-    this.outputs = this.leads.map(() => ({ cleaned: new SampleQueue(), ecg: new SampleQueue() }));
+    this.outputs = signals.map(() => ({ cleaned: new SampleQueue(), ecg: new SampleQueue() }));
   }
 
   push({ signals, references }: Block): Result {
@@ -80,8 +80,8 @@ export class Canceller implements Stage {
       finder.push(leads.map((lead) => lead.advance(hop)));
       const seconds = leads[0].signal.end / rate;
       if (seconds < LISTEN_SECONDS && !this.ended) continue;
-      const lags = model.views.map(({ lag }) => lag);
-      const picks = finder.decide(lags, this.ended && finder.settled > 0);
+      const picks = finder.decide(this.ended);
+      finder.lags.forEach((lag, c) => model.setLag(c, lag ?? 0));
       if (!this.isShort) for (const pick of picks) this.schedule(pick);
       this.modelBeats(this.ended || seconds >= LEARN_SECONDS);
     }
@@ -118,23 +118,38 @@ export class Canceller implements Stage {
     const until = Math.min(Math.floor(pending - REACH_BACK_SECONDS * this.bridge.rate), this.leads[0].ready);
     if (until <= this.settled) return;
     this.settled = until;
-    this.leads.forEach((lead, c) => {
-      lead.settle(until, this.finder.present && !this.isShort, this.settings.removeBaseline && !this.isShort);
-      lead.emit(this.length, this.outputs[c].cleaned, this.outputs[c].ecg);
+    // A verdict is about the last seconds, and the output lags behind it, so a beat still to come counts too.
+    const heart = !this.isShort && (this.finder.present || this.lastEnd > until);
+    this.outputs.forEach(({ cleaned, ecg }, c) => {
+      this.leads[c].settle(until, heart, this.settings.removeBaseline && !this.isShort);
+      this.leads[c].emit(this.length, cleaned, ecg);
     });
+    for (const lead of this.leads) lead.forget(until);
   }
 
   private result(): Result {
     const { length } = this.outputs[0].cleaned;
-    const take = (key: 'cleaned' | 'ecg') =>
-      this.outputs.map((output) => output[key].take(length)).slice(0, this.context.signals.length);
-    const { events } = this;
-    this.events = [];
-    return { length, signals: take('cleaned'), traces: take('ecg'), events, status: this.status() };
+    const signals = this.outputs.map(({ cleaned }) => drain(cleaned));
+    const traces = this.outputs.map(({ ecg }) => drain(ecg));
+    return { length, signals, traces, events: this.events.splice(0), status: this.status() };
   }
 
   private status(): Status {
     if (this.settled === 0) return { text: 'learning', level: 'working' };
-    return { text: this.finder.present ? 'cancelling' : 'no ECG found' };
+    const { present, lead, heartRate } = this.finder;
+    if (!present) return { text: 'no ECG found' };
+    const { signals, references } = this.context;
+    const { shapeCount } = this.model;
+    const source = this.leads.length > 1 ? ` in ${[...signals, ...references][lead]}` : '';
+    const text = `${heartRate ? `${Math.round(heartRate)} bpm` : 'ECG'}${source}${shapeCount > 1 ? `, ${shapeCount} shapes` : ''}`;
+    const referenceLost = references.length > 0 && lead < signals.length;
+    return referenceLost ? { text: `no heart in the ECG lead; ${text}`, level: 'warning' } : { text };
   }
+}
+
+/** Empties a queue. Its samples stay valid until it next grows. */
+function drain(queue: SampleQueue): Float64Array {
+  const samples = queue.view();
+  queue.dropBefore(queue.end);
+  return samples;
 }

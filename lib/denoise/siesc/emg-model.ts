@@ -3,8 +3,12 @@ import { type Tiling, WINDOW_SECONDS } from './tiling';
 /** From this band up, only the QRS complex has any of the ECG. */
 const LEVEL_FROM_HZ = 45;
 const QRS_HALF_SECONDS = 0.065;
+/** A band rings for about one period beyond the complex. */
+const SLOWEST_RINGING_HZ = 12;
+/** Keeps the mean defined where fast beats leave no tile clear of the complex. */
+const UNCLEAR_WEIGHT = 1e-3;
 const CELL_SECONDS = 0.03125;
-const LEVEL_SIGMA_SECONDS = 0.07;
+const LEVEL_SIGMA_SECONDS = 0.11;
 /** EMG grows no denser from this band down; whatever does is ECG or motion. */
 const FALLS_BELOW_HZ = 20;
 const REMEMBERED_BEATS = 48;
@@ -37,6 +41,7 @@ export class EmgModel {
     const cells = Math.ceil((before + after) / CELL_SECONDS) + 1;
     this.cellOf = Int32Array.from(tiling.time, (t) => Math.min(cells - 1, Math.round((t + before) / CELL_SECONDS)));
     [this.totals, this.weights, this.levels] = [0, 0, 0].map(() => new Float64Array(cells));
+    // Bell-shaped, but with tails that reach across a complex or a gap.
     this.kernel = this.levels.map((_, k) => (1 + ((k * CELL_SECONDS) / LEVEL_SIGMA_SECONDS) ** 2 / 6) ** -4);
     this.spectrum = new Float64Array(tiling.bands.length);
   }
@@ -53,11 +58,8 @@ export class EmgModel {
     weights.fill(0);
     for (let m = 0; m < count; m++) {
       const t = time[m];
-      if (
-        hertz[m] < LEVEL_FROM_HZ ||
-        Math.min(Math.abs(t), Math.abs(t - previous), Math.abs(t - next)) < QRS_HALF_SECONDS
-      )
-        continue;
+      const nearest = Math.min(Math.abs(t), Math.abs(t - previous), Math.abs(t - next));
+      if (hertz[m] < LEVEL_FROM_HZ || nearest < QRS_HALF_SECONDS) continue;
       totals[cellOf[m]] += present[m] * share[m] * power[m];
       weights[cellOf[m]] += present[m] * share[m];
     }
@@ -79,11 +81,11 @@ export class EmgModel {
     const oldest = this.readings.length >= REMEMBERED_BEATS ? this.readings.shift() : undefined;
     const spectrum = oldest?.spectrum ?? new Float64Array(bands.length);
     bands.forEach(({ first, end, hertz }, k) => {
-      const clear = QRS_HALF_SECONDS + 1 / Math.max(hertz, 12);
+      const clear = QRS_HALF_SECONDS + 1 / Math.max(hertz, SLOWEST_RINGING_HZ);
       let total = 0;
       let count = 0;
       for (let m = first; m < end; m++) {
-        const counts = owned[m] * (Math.abs(time[m]) > clear ? 1 : 1e-3);
+        const counts = owned[m] * (Math.abs(time[m]) > clear ? 1 : UNCLEAR_WEIGHT);
         total += (counts * power[m]) / this.levels[this.cellOf[m]];
         count += counts;
       }

@@ -1,5 +1,4 @@
-import { IirFilter, butterworth } from '../../dsp/iir';
-import { dot } from '../../dsp/statistics';
+import { median } from '../../dsp/statistics';
 import type { Samples } from '../../signal/gap-bridge';
 import { SampleQueue } from '../../signal/sample-queue';
 import type { RateBridge } from './rate-bridge';
@@ -10,19 +9,18 @@ const SLOW_SECONDS = [0.07, 0.09, 0.11];
 const BASELINE_SECONDS = [0.75, 1, 1.25];
 /** How much of the past stays, for the windows of beats; before the stream's start it is flat. */
 const PAST_SECONDS = 1.5;
-/** EMG is no denser in the slow band than here. */
-const PROBE_HZ = { low: 15, high: 30 };
 const SLOW_BANDWIDTH_HZ = 3;
-/** The slow band stays as it is while EMG could explain this share of it. */
-const SLOW_MARGIN = 0.5;
+/** Before the start and in gaps, the signal rests at its median over this long. */
+const RESTING_SECONDS = 0.2;
 const POWER_MEMORY_SECONDS = 8;
+const DENSITY_MEMORY = 0.85;
 
 /**
  * One channel at the model's rate, in three parts: the baseline, a slow band, and the brisk rest in which beats are
  * modelled. The slow band holds most of the P and T waves and next to no EMG, so it needs no model.
  */
 export class Lead {
-  /** The input without its first value. */
+  /** The input without the offset that it starts with. */
   readonly signal: SampleQueue;
   readonly missing: SampleQueue;
   /** The brisk part of the ECG, added up beat by beat. */
@@ -31,11 +29,11 @@ export class Lead {
   private readonly inputMissing = new SampleQueue();
   private readonly slow: Smoother;
   private readonly baseline: Smoother;
-  private readonly probe: IirFilter;
   private readonly estimate: SampleQueue;
   private readonly past: number;
+  private readonly resting: number;
   private offset = 0;
-  private probePower = 0;
+  private emgDensity?: number;
   private slowPower = 0;
   private measured = 0;
   private slowGain?: number;
@@ -44,6 +42,7 @@ export class Lead {
   constructor(private readonly bridge: RateBridge) {
     const { rate, reach, factor } = bridge;
     this.past = Math.ceil(PAST_SECONDS * rate);
+    this.resting = Math.round(RESTING_SECONDS * rate);
     this.input = new SampleQueue(-reach * factor);
     [this.signal, this.missing] = [0, 1].map((value) => {
       const queue = new SampleQueue(-this.past);
@@ -55,10 +54,6 @@ export class Lead {
     this.slow = new Smoother(SLOW_SECONDS, rate, -this.past);
     this.slow.push(this.signal.view());
     this.baseline = new Smoother(BASELINE_SECONDS, rate, 0);
-    this.probe = new IirFilter([
-      ...butterworth('highpass', 4, PROBE_HZ.low, rate),
-      ...butterworth('lowpass', 4, PROBE_HZ.high, rate),
-    ]);
   }
 
   /** Model samples that could be had from the input so far. */
@@ -72,7 +67,7 @@ export class Lead {
   }
 
   push({ data, missing }: Samples): void {
-    if (this.input.end < 0) this.input.extend(-this.input.end, (this.offset = data[0]));
+    if (this.input.end < 0) this.input.extend(-this.input.end, data[0]);
     this.input.push(data);
     const flags = this.inputMissing.extend(data.length);
     if (missing) flags.set(missing);
@@ -90,16 +85,19 @@ export class Lead {
     const from = this.signal.end;
     const data = this.signal.extend(count);
     this.bridge.down(this.input.view((from - reach) * factor), data);
-    for (let i = 0; i < count; i++) data[i] -= this.offset;
+    if (from === 0) this.offset = median(data.subarray(0, this.resting));
+    const { offset } = this;
+    for (let i = 0; i < count; i++) data[i] -= offset;
     const flags = this.inputMissing.view(from * factor, (from + count) * factor);
     const missing = flags.includes(1) ? new Uint8Array(count) : undefined;
     for (let i = 0; missing && i < flags.length; i++) missing[Math.floor(i / factor)] |= flags[i];
     this.missing.extend(count).set(missing ?? []);
+    if (missing) this.restInGaps(from, data, missing);
     this.inputMissing.dropBefore((from + count) * factor);
     this.beats.extend(this.signal.end - this.beats.end);
     this.slow.push(data);
     this.baseline.push(data);
-    this.measurePowers(data);
+    this.measureSlowBand();
     return { data, missing };
   }
 
@@ -110,11 +108,16 @@ export class Lead {
     for (let i = 0; i < target.length; i++) target[i] = signal[i] - slow[i];
   }
 
+  /** Takes the EMG's power for each hertz just above the slow band, as it was around one beat. */
+  noteEmgDensity(density: number): void {
+    this.emgDensity = DENSITY_MEMORY * (this.emgDensity ?? density) + (1 - DENSITY_MEMORY) * density;
+  }
+
   /** Closes the estimate up to model sample `until`. Without a heart, the slow band is left alone. */
   settle(until: number, heart: boolean, withBaseline: boolean): void {
     const from = this.estimate.end;
-    const emgPower = (this.probePower * SLOW_BANDWIDTH_HZ) / (PROBE_HZ.high - PROBE_HZ.low);
-    const gain = heart && this.slowPower > 0 ? Math.max(0, 1 - emgPower / (SLOW_MARGIN * this.slowPower)) ** 2 : 0;
+    const emgPower = (this.emgDensity ?? Infinity) * SLOW_BANDWIDTH_HZ;
+    const gain = heart && this.slowPower > 0 ? Math.max(0, 1 - emgPower / this.slowPower) : 0;
     const target = withBaseline ? 1 : gain;
     const first = this.slowGain ?? target;
     const slope = (target - first) / (until - from);
@@ -127,8 +130,15 @@ export class Lead {
       if (withBaseline) estimate[i] += baseline[i] + this.offset;
     }
     this.slowGain = target;
+  }
+
+  /** Drops what is not needed once the estimate is closed up to model sample `until`. */
+  forget(until: number): void {
+    const { factor, reach } = this.bridge;
     for (const queue of [this.signal, this.missing, this.beats, this.slow.output]) queue.dropBefore(until - this.past);
     this.baseline.output.dropBefore(until);
+    this.estimate.dropBefore(until - 2 * reach);
+    this.input.dropBefore((until - reach) * factor);
   }
 
   /** The input and its estimated ECG, as far as both are final but not beyond sample `limit`. */
@@ -142,18 +152,25 @@ export class Lead {
     const output = cleaned.extend(input.length);
     for (let i = 0; i < input.length; i++) output[i] = input[i] - estimate[i];
     this.emitted = until;
-    this.input.dropBefore(until);
-    this.estimate.dropBefore(Math.floor(until / factor) - reach);
   }
 
-  private measurePowers(data: Float64Array): void {
-    const keep = 1 - data.length / (POWER_MEMORY_SECONDS * this.bridge.rate);
-    const probed = this.probe.process(data);
-    this.probePower = keep * this.probePower + dot(probed, probed);
-    const until = Math.max(this.measured, this.ready);
-    let power = 0;
-    for (let i = this.measured; i < until; i++) power += (this.slow.output.at(i) - this.baseline.output.at(i)) ** 2;
-    this.slowPower = keep * this.slowPower + power;
+  /** A gap holds the last sample, which may be a spike; as a level, it would bend the baseline on both sides. */
+  private restInGaps(from: number, data: Float64Array, missing: Uint8Array): void {
+    for (let i = 0, at = from; i < data.length; i++, at++) {
+      if (!missing[i]) continue;
+      data[i] = this.missing.at(at - 1) ? this.signal.at(at - 1) : median(this.signal.view(at - this.resting, at));
+    }
+  }
+
+  private measureSlowBand(): void {
+    const { measured, ready: until } = this;
+    if (until <= measured) return;
+    const slow = this.slow.output.view(measured, until);
+    const baseline = this.baseline.output.view(measured, until);
+    let energy = 0;
+    for (let i = 0; i < slow.length; i++) energy += (slow[i] - baseline[i]) * (slow[i] - baseline[i]);
+    this.slowPower +=
+      (energy - slow.length * this.slowPower) / Math.min(until, POWER_MEMORY_SECONDS * this.bridge.rate);
     this.measured = until;
   }
 }

@@ -1,12 +1,15 @@
 // How well a beat fits a template, no template, or nothing but EMG, and where it fits best.
 import { peakOffset } from '../../dsp/statistics';
 import type { BeatView } from './beat-view';
-import type { Template, Workbench } from './template';
+import type { Template } from './template';
+import type { Workbench } from './workbench';
 
 /** Tiles follow Student's distribution with this tail index, so that a few odd ones do not decide. */
 const TAIL = 4;
 /** A beat starts a new shape if every template leaves more than about this share of its power. */
-const NOVELTY = 0.3;
+const NOVELTY = 1 / 3;
+/** A beat far larger or smaller than a template is likely of another shape. */
+const GAIN_COST = { perSquaredLog: 8, most: 20 };
 const SEARCH_SECONDS = 0.04;
 
 const cost = (power: number, variance: number): number =>
@@ -16,9 +19,9 @@ const cost = (power: number, variance: number): number =>
 export function costOfFit(
   { core, tiling, power }: Workbench,
   { noise, owned }: BeatView,
-  { spread }: Template,
+  { spread, fitted }: Template,
 ): number {
-  let total = 0;
+  let total = Math.min(GAIN_COST.most, GAIN_COST.perSquaredLog * Math.log(Math.max(fitted.gain, Number.EPSILON)) ** 2);
   for (let j = 0; j < core.length; j++) {
     const m = core[j];
     total += tiling.share[m] * owned[m] * cost(power[m], noise[m] + spread[m]);
@@ -56,7 +59,7 @@ export class Aligner {
   add({ spectrum, noise }: BeatView, template: Template): void {
     const { cross } = this;
     const { inCore, tiling } = this.bench;
-    const shape = template.spectrum;
+    const shape = template.outline;
     for (const { first, end, firstBin, response } of tiling.bands) {
       let power = 0;
       let doubt = 0;

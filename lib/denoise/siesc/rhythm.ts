@@ -1,4 +1,4 @@
-import type { Mode } from './candidates';
+import type { Mode } from './mode-finder';
 
 /** A mode taken for a beat, and the ones before and after it (infinitely far if there is none). */
 export interface Pick {
@@ -24,25 +24,31 @@ const LONGEST_INTERVAL_SECONDS = 2.2;
 /** Spread of the log of an interval, and the most that a premature beat or a pause costs. */
 const RHYTHM_SPREAD = 0.14;
 const LARGEST_PENALTY = 2.5;
+const JUDGED_SECONDS = 9;
 const INTERVAL_ADAPTATION = 0.25;
 /** EMG alone often reaches this contrast. */
-const EVEN_CONTRAST = 2.6;
+const EVEN_CONTRAST = 2.1;
 const ODDS_PER_LOG_CONTRAST = 6;
 /** Whatever its contrast, a mode this far below the typical height is more likely a P or T wave than a beat. */
-const EVEN_HEIGHT = 0.2;
+const EVEN_HEIGHT = 0.15;
+/** Being taller than this is no further evidence. */
+const TALLEST = 1.5;
 const ODDS_PER_LOG_HEIGHT = 4;
 
 /** Chooses beats among modes: the path with the best sum of evidence and regularity, by dynamic programming. */
 export class Rhythm {
+  /** Log odds a second that the last seconds' best path is a heart's, and where its beats are. */
+  strength = 0;
+  beats: number[] = [];
   private anchor?: Step;
-  private open: Mode[] = [];
+  private decided: { at: number; gain: number }[] = [];
 
   constructor(private readonly rate: number) {}
 
-  /** Adds the modes up to sample `seen`, and decides on those before `until`. */
+  /** Takes the undecided modes up to sample `seen`, and decides on those before `until`. */
   decide(modes: Mode[], typicalHeight: number, seen: number, until: number): Pick[] {
-    this.open = [...this.open, ...modes].sort((a, b) => a.at - b.at);
-    const path = this.bestPath(typicalHeight, seen);
+    const path = this.bestPath(modes, typicalHeight, seen);
+    this.judge(path, seen, until);
     const picks: Pick[] = [];
     for (let k = 0; k < path.length && path[k].mode.at < until; k++) {
       const { mode, from } = path[k];
@@ -50,16 +56,24 @@ export class Rhythm {
       picks.push({ at: mode.at, previous: from?.mode.at ?? -Infinity, next: path[k + 1]?.mode.at ?? Infinity, odds });
       this.anchor = { ...path[k], total: 0, from: undefined };
     }
-    this.open = this.open.filter(({ at }) => at >= until);
     return picks;
   }
 
-  private bestPath(typicalHeight: number, seen: number): Step[] {
+  private judge(path: Step[], seen: number, until: number): void {
+    const span = Math.min(seen, JUDGED_SECONDS * this.rate);
+    const recent = this.decided.filter(({ at }) => at > seen - span);
+    for (const { mode, total, from } of path) recent.push({ at: mode.at, gain: total - (from?.total ?? 0) });
+    this.decided = recent.filter(({ at }) => at < until);
+    this.beats = recent.map(({ at }) => at);
+    this.strength = (recent.reduce((total, { gain }) => total + gain, 0) * this.rate) / span;
+  }
+
+  private bestPath(modes: Mode[], typicalHeight: number, seen: number): Step[] {
     const { anchor } = this;
     const steps = anchor ? [anchor] : [];
-    for (const mode of this.open) {
+    for (const mode of modes) {
       const odds = evidence(mode, typicalHeight);
-      if (odds < -2 * LARGEST_PENALTY) continue;
+      if (!(odds > -2 * LARGEST_PENALTY)) continue;
       let best: Step = { mode, total: anchor ? -Infinity : odds, interval: NaN };
       for (const from of steps) {
         const total = from.total + odds - this.penalty(from, mode.at);
@@ -93,9 +107,10 @@ export class Rhythm {
   }
 }
 
-function evidence({ height, contrast }: Mode, typicalHeight: number): number {
+/** Log odds that a mode is a beat, by itself. */
+export function evidence({ height, contrast }: Mode, typicalHeight: number): number {
   return Math.min(
     ODDS_PER_LOG_CONTRAST * Math.log(contrast / EVEN_CONTRAST),
-    ODDS_PER_LOG_HEIGHT * Math.log(Math.min(height / typicalHeight, 1.5) / EVEN_HEIGHT),
+    ODDS_PER_LOG_HEIGHT * Math.log(Math.min(height / typicalHeight, TALLEST) / EVEN_HEIGHT),
   );
 }

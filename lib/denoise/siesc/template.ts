@@ -1,37 +1,29 @@
 import type { BeatView } from './beat-view';
-import { type Tiling, fadeIn, squaredModuli } from './tiling';
-
-/** What the templates of one stream share: facts about the tiles, and room to work in. */
-export class Workbench {
-  /** The tiles by which beats are aligned and told apart. */
-  readonly core: Int32Array;
-  readonly inCore: Float64Array;
-  /** How far a tile's power must exceed the EMG's to count as ECG: least where a QRS complex is likely. */
-  readonly margin: Float64Array;
-  readonly tiles: Float64Array;
-  readonly residual: Float64Array;
-  readonly power: Float64Array;
-  readonly spectrum: Float64Array;
-
-  constructor(readonly tiling: Tiling) {
-    const { time, hertz } = tiling;
-    this.inCore = time.map((t, m) => fadeIn((0.06 + 1 / Math.max(hertz[m], 10) - Math.abs(t)) / 0.04));
-    this.core = Int32Array.from(time.keys()).filter((m) => this.inCore[m] > 0.5);
-    this.margin = this.inCore.map((core, m) => 1.2 + hertz[m] / 80 + 2 * (1 - core));
-    [this.tiles, this.residual, this.power] = [2, 2, 1].map((parts) => tiling.newTiles(parts));
-    this.spectrum = tiling.newSpectrum();
-  }
-}
+import { Deviations } from './deviations';
+import { GainPrior } from './gain';
+import { squaredModuli } from './tiling';
+import type { Workbench } from './workbench';
 
 /** Until the beats show otherwise, a tile varies from beat to beat by this share of its power. */
 const USUAL_VARIATION = 0.01;
 const LEAST_VARIATION = 1e-4;
+/** They show otherwise when they differ from that by this many standard errors. */
+const DOUBT = 1.3;
 const VARIATION_MEMORY = 0.96;
 /** The mean moves between two beats by this share of their variation. */
-const WANDER = 0.01;
-const USUAL_GAIN_VARIANCE = 0.01;
-const SHIFT_VARIANCE_SECONDS = 0.001 ** 2;
-const GAIN_MEMORY = 0.9;
+const WANDER = 0.015;
+/** The share of a beat's gain that the mean takes over. */
+const GAIN_PACE = 0.1;
+/** What is left of the shift after alignment. */
+const SLIP_SECONDS = 0.001;
+/** A tile teaches no more than one whose power is this many times what was expected. */
+const LARGEST_SURPRISE = 5;
+/** EMG is spiky, so a single tile must exceed the margin by this much before it counts as ECG on its own. */
+const SPIKE_MARGIN = 5;
+/** An odd beat varies more in every tile: in step with the tile's spread, plus this share of its power. */
+const ODDITY = { share: 0.003, reluctance: 3, rounds: 2 };
+/** The outline by which beats are aligned changes slowly, so it is renewed only every few beats. */
+const OUTLINE_EVERY = 4;
 
 /**
  * One shape of beat in one lead. Each tile has a mean, followed by a Kalman filter that trusts a beat by how little
@@ -39,39 +31,44 @@ const GAIN_MEMORY = 0.9;
  */
 export class Template {
   count = 0;
-  /** The mean without the tiles that are only what is left of the EMG. */
-  readonly shape: Float64Array;
   /** The spectrum of the shape's core. */
-  readonly spectrum: Float64Array;
+  readonly outline: Float64Array;
   /** Variance of a new beat about the shape. */
   readonly spread: Float64Array;
   readonly power: Float64Array;
-  /** Of the last beat fitted, relative to the shape. */
-  gain = 1;
-  private slip = 0;
+  /** The last fit: its gain and shift, and the gain and its precision by this beat alone. */
+  readonly fitted = { gain: 1, slip: 0, measured: 1, precision: 0 };
+  /** The mean without the tiles that are only what is left of the EMG, and its derivative in time. */
+  private readonly shape: Float64Array;
   private readonly slope: Float64Array;
   private readonly mean: Float64Array;
   private readonly error: Float64Array;
   private readonly variation: Float64Array;
+  /** Weighted sums of the power that EMG does not explain, and of the weights. */
   private readonly excess: Float64Array;
   private readonly evidence: Float64Array;
-  private gainVariance = USUAL_GAIN_VARIANCE;
+  private readonly gainPrior = new GainPrior();
+  private readonly deviations: Deviations;
 
   constructor(private readonly bench: Workbench) {
     const { tiling } = bench;
     [this.shape, this.slope, this.mean] = [2, 2, 2].map((parts) => tiling.newTiles(parts));
-    [this.spread, this.power, this.error, this.variation, this.excess, this.evidence] = [1, 1, 1, 1, 1, 1].map(() =>
-      tiling.newTiles(),
-    );
-    this.error.fill(Infinity);
-    this.spectrum = tiling.newSpectrum();
+    [this.spread, this.power, this.variation] = [1, 1, 1].map((parts) => tiling.newTiles(parts));
+    [this.error, this.excess, this.evidence] = [Infinity, 0, 0].map((value) => tiling.newTiles().fill(value));
+    this.outline = tiling.newSpectrum();
+    this.deviations = new Deviations(bench);
   }
 
-  /** Finds the beat's gain and what is left of its shift, and leaves the residual on the bench. */
-  fit({ tiles, noise, owned }: BeatView, expectedGain = 1): void {
-    const { shape, slope, spread, bench } = this;
-    const { core, residual, power, tiling } = bench;
-    let [gg, gs, ss, gy, sy] = [0, 0, 0, 0, 0];
+  /** Finds the beat's gain and slip, and leaves the residual on the bench. `guide` is its gain in the reference lead. */
+  fit({ tiles, noise, owned }: BeatView, guide: number): void {
+    const { shape, slope, spread, fitted } = this;
+    const { core, residual, power, tiling } = this.bench;
+    // Weighted products of shape (g), slope (s) and beat (y).
+    let gg = 0;
+    let gs = 0;
+    let ss = 1 / (SLIP_SECONDS * tiling.rate) ** 2;
+    let gy = 0;
+    let sy = 0;
     for (let j = 0; j < core.length; j++) {
       const m = core[j];
       const weight = (2 * tiling.share[m] * owned[m]) / (noise[m] + spread[m]);
@@ -83,91 +80,122 @@ export class Template {
       gy += weight * (shape[re] * tiles[re] + shape[im] * tiles[im]);
       sy += weight * (slope[re] * tiles[re] + slope[im] * tiles[im]);
     }
-    // A gain that is plainly unusual widens its own prior.
-    const surprise = gg > 0 ? (gy / gg - expectedGain) ** 2 - 4 / gg : 0;
-    const stiffness = 1 / Math.max(this.gainVariance, surprise);
+    fitted.precision = gg;
+    fitted.measured = gg > 0 ? gy / gg : 1;
+    const stiffness = this.gainPrior.stiffness(guide, fitted.measured, gg);
     gg += stiffness;
-    gy += stiffness * expectedGain;
-    ss += 1 / (SHIFT_VARIANCE_SECONDS * tiling.rate ** 2);
+    gy += stiffness * this.gainPrior.expected(guide);
     const determinant = gg * ss - gs * gs;
-    const gain = (this.gain = (gy * ss - sy * gs) / determinant);
-    const slip = (this.slip = (sy * gg - gy * gs) / determinant);
+    const gain = (fitted.gain = (gy * ss - sy * gs) / determinant);
+    const slip = (fitted.slip = (sy * gg - gy * gs) / determinant);
     for (let i = 0; i < residual.length; i++) residual[i] = tiles[i] - gain * shape[i] - slip * slope[i];
     squaredModuli(residual, power);
   }
 
   /** Takes in the beat last fitted. */
-  learn({ tiles, noise, owned }: BeatView, expectedGain = 1): void {
-    const { mean, error, variation, spread, excess, evidence, shape, slope, gain, slip } = this;
-    const { power } = this.bench;
-    const first = this.count++ === 0;
-    const adopted = first ? 0 : Math.max(1 / this.count, 1 - GAIN_MEMORY);
-    this.gainVariance += adopted * ((gain - expectedGain) ** 2 + 0.1 * USUAL_GAIN_VARIANCE - this.gainVariance);
+  learn({ noise, owned }: BeatView, guide: number): void {
+    const { mean, error, variation, spread, excess, evidence, shape } = this;
+    const { power, residual } = this.bench;
+    const pace = ++this.count === 1 ? 0 : Math.max(1 / this.count, GAIN_PACE);
+    const growth = pace * (this.fitted.gain - 1);
+    if (pace > 0) this.gainPrior.learn(guide, this.fitted, pace);
     for (let m = 0; m < error.length; m++) {
       if (owned[m] < 0.01) continue;
-      const expected = noise[m] + spread[m];
-      const known = error[m] < Infinity;
-      if (known) {
+      let doubt = noise[m] / owned[m];
+      let trust = 1;
+      if (error[m] < Infinity) {
+        const expected = noise[m] + spread[m];
         const weight = owned[m] / (expected * expected);
-        const surplus = Math.min(power[m], P_CLIP * expected) - noise[m] - (spread[m] - variation[m]);
+        const surplus = Math.min(power[m], LARGEST_SURPRISE * expected) - expected + variation[m];
         excess[m] = VARIATION_MEMORY * excess[m] + weight * surplus;
         evidence[m] = VARIATION_MEMORY * evidence[m] + weight;
+        const prior = error[m] + WANDER * variation[m];
+        doubt = Math.max(noise[m] + variation[m], power[m] / LARGEST_SURPRISE) / owned[m];
+        trust = prior / (prior + doubt);
       }
-      const doubt = Math.max(noise[m] + variation[m], known ? power[m] / P_CLIP : 0) / owned[m];
-      const prior = error[m] + WANDER * variation[m];
-      const trust = known ? prior / (prior + doubt) : 1;
       error[m] = trust * doubt;
-      for (let i = 2 * m; i < 2 * m + 2; i++) {
-        const scaled = (gain - 1) * shape[i];
-        mean[i] += trust * (tiles[i] - scaled - slip * slope[i] - mean[i]) + adopted * scaled;
-      }
+      const re = 2 * m;
+      const im = re + 1;
+      mean[re] += trust * (residual[re] + shape[re] - mean[re]) + growth * shape[re];
+      mean[im] += trust * (residual[im] + shape[im] - mean[im]) + growth * shape[im];
     }
-    this.refresh(first);
+    this.reshape();
+    if (this.count <= OUTLINE_EVERY || this.count % OUTLINE_EVERY === 0) this.renewOutline();
   }
 
   /** The ECG in the beat last fitted: the fitted shape, and as much of the residual as EMG does not explain. */
-  estimate({ tiles, noise }: BeatView): Float64Array {
-    const { residual, power, margin, tiling, tiles: estimate } = this.bench;
+  estimate(view: BeatView): Float64Array {
+    const { tiles, noise } = view;
+    const { residual, power, variance, margin, tiling, tiles: estimate } = this.bench;
     const { spread } = this;
+    const oddity = this.oddity(view);
     for (let m = 0; m < spread.length; m++) {
-      const own = tiling.around(power, m) - (margin[m] + OUT) * (noise[m] + spread[m]);
-      const emgShare = noise[m] / (noise[m] + spread[m] + Math.max(0, own));
+      const usual = spread[m] + oddity * (spread[m] + ODDITY.share * this.power[m]);
+      const own = tiling.around(power, m) - (margin[m] + SPIKE_MARGIN) * (noise[m] + usual);
+      variance[m] = own > 0 ? usual + own : usual;
+      const emgShare = noise[m] / (noise[m] + variance[m]);
       estimate[2 * m] = tiles[2 * m] - emgShare * residual[2 * m];
       estimate[2 * m + 1] = tiles[2 * m + 1] - emgShare * residual[2 * m + 1];
     }
+    this.deviations.refine(view);
     return estimate;
   }
 
-  private refresh(first: boolean): void {
-    const { mean, error, shape, power, variation, spread, spectrum, bench } = this;
-    const { tiling, margin, inCore, tiles } = bench;
-    squaredModuli(mean, bench.power);
+  /** By how much the beat differs from the shape beyond the usual, from all core tiles together (Fisher scoring). */
+  private oddity({ noise, owned }: BeatView): number {
+    const { core, power, tiling } = this.bench;
+    let oddity = 0;
+    for (let round = 0; round < ODDITY.rounds && (round === 0 || oddity > 0); round++) {
+      let surplus = 0;
+      let evidence = ODDITY.reluctance / (1 + oddity) ** 2;
+      for (let j = 0; j < core.length; j++) {
+        const m = core[j];
+        const unit = this.spread[m] + ODDITY.share * this.power[m];
+        const expected = noise[m] + this.spread[m];
+        const total = expected + oddity * unit;
+        const weight = (tiling.share[m] * owned[m] * unit) / (total * total);
+        surplus += weight * (power[m] - expected);
+        evidence += weight * unit;
+      }
+      oddity = Math.max(0, surplus / evidence);
+    }
+    return oddity;
+  }
+
+  private reshape(): void {
+    const { mean, error, shape, power, variation, spread, excess, evidence } = this;
+    const { tiling, margin, power: meanPower } = this.bench;
+    squaredModuli(mean, meanPower);
     for (let m = 0; m < error.length; m++) {
-      const around = tiling.around(bench.power, m);
-      const kept = around > margin[m] * error[m] ? 1 - ((margin[m] * error[m]) / around) ** SHR : 0;
+      const around = tiling.around(meanPower, m);
+      const lost = (margin[m] * error[m]) / around;
+      const kept = lost < 1 ? 1 - lost * lost : 0;
       power[m] = kept * around;
       const usual = USUAL_VARIATION * power[m];
-      if (first) error[m] += usual;
-      const evidence = tiling.around(this.evidence, m);
-      const seen = evidence > 0 ? tiling.around(this.excess, m) / evidence : 0;
-      const doubt = SE / Math.sqrt(evidence);
-      variation[m] = Math.max(LEAST_VARIATION * power[m], seen - doubt, Math.min(usual, seen + doubt));
-      spread[m] = variation[m] + (kept > 0 ? kept * error[m] : 0);
-      for (let i = 2 * m; i < 2 * m + 2; i++) {
-        shape[i] = kept * mean[i];
-        tiles[i] = inCore[m] * shape[i];
+      if (this.count === 1) error[m] += usual;
+      const weight = tiling.around(evidence, m);
+      variation[m] = usual;
+      if (weight > 0) {
+        const seen = tiling.around(excess, m) / weight;
+        const doubt = DOUBT / Math.sqrt(weight);
+        variation[m] = Math.max(LEAST_VARIATION * power[m], seen - doubt, Math.min(usual, seen + doubt));
       }
+      spread[m] = variation[m] + (kept > 0 ? kept * error[m] : 0);
+      shape[2 * m] = kept * mean[2 * m];
+      shape[2 * m + 1] = kept * mean[2 * m + 1];
     }
-    tiling.synthesise(tiles, spectrum);
+  }
+
+  private renewOutline(): void {
+    const { outline, shape } = this;
+    const { tiling, inCore, tiles, spectrum } = this.bench;
+    for (let i = 0; i < tiles.length; i++) tiles[i] = inCore[i >> 1] * shape[i];
+    tiling.synthesise(tiles, outline);
     for (let b = 0; b < tiling.bins; b++) {
       const turn = (2 * Math.PI * b) / tiling.size;
-      bench.spectrum[2 * b] = -turn * spectrum[2 * b + 1];
-      bench.spectrum[2 * b + 1] = turn * spectrum[2 * b];
+      spectrum[2 * b] = -turn * outline[2 * b + 1];
+      spectrum[2 * b + 1] = turn * outline[2 * b];
     }
-    tiling.analyse(bench.spectrum, this.slope);
+    tiling.analyse(spectrum, this.slope);
   }
 }
-const P_CLIP = 8;
-const OUT = 1;
-const SE = 0.7;
-const SHR = 2;

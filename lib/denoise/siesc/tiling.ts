@@ -2,8 +2,8 @@ import FFT from 'fft.js';
 import { fftSize } from '../../dsp/fft';
 
 /** Narrow where the EMG's spectrum rises steeply, wide where the QRS complex is brief. */
-const CENTRES_HZ = [4, 10, 17, 25, 33, 48, 64, 94, 126, 170];
-const TOP_HZ = 230;
+const CENTRES_HZ = [4, 10, 17, 25, 33, 48, 64, 94, 126, 157];
+const TOP_HZ = 188;
 /** A beat's window, and the fade at each of its ends. */
 export const WINDOW_SECONDS = { before: 0.41, after: 0.59, fade: 0.07 };
 

@@ -27,7 +27,6 @@ export class LineFollower {
   private readonly pyramid: Pyramid;
   private readonly drift: number;
   private readonly margin: number;
-  private readonly row: Float64Array;
   private pending: Line[] = [];
   private scanned: number;
   private length = 0;
@@ -45,7 +44,6 @@ export class LineFollower {
     this.margin = this.drift + Math.max(...this.rungs.map(reachOf)) + 3 * 2 ** depth;
     this.scanned = -this.drift;
     this.pyramid = new Pyramid(depth, this.scanned - this.margin);
-    this.row = new Float64Array(hop + 3);
   }
 
   /** The lines that have become final, in the order of their origins. */
@@ -70,7 +68,7 @@ export class LineFollower {
     const final: Line[] = [];
     for (; this.scanned + hop + margin <= pyramid.levels[0].end; this.scanned += hop) {
       // A line that crosses into the next hop is followed from both, and its two parts meet at one origin.
-      const lines = merged([...this.pending, ...this.follow(this.scanned, this.scanned + hop)]);
+      const lines = joined(this.pending, sorted(this.follow(this.scanned, this.scanned + hop)));
       this.settled = Math.max(0, this.scanned + hop - this.drift - this.rungs[this.rungs.length - 1].step);
       this.pending = lines.filter(({ origin }) => origin >= this.settled);
       for (const line of lines) if (line.origin >= 0 && line.origin < this.settled) final.push(line);
@@ -84,39 +82,19 @@ export class LineFollower {
     let lines: Line[] = [];
     for (const rung of this.rungs) {
       const level = this.pyramid.levels[rung.level];
-      const [data, first] = [level.view(), level.start + rung.lead];
-      const lowest = Math.ceil((from - this.drift) / rung.step);
-      const highest = Math.floor((to + this.drift) / rung.step);
-      for (const line of lines) {
-        const start = clamp(Math.round(line.origin / rung.step - rung.centre), lowest, highest) - first;
-        const top = climb(data, rung.taps, line.sign, start, lowest - first, highest - first) + first;
-        line.origin = (top + rung.centre) * rung.step;
-      }
-      if (rung.weight === 0) continue;
-      this.scan(rung, data, first, from, to, lines);
-      lines = merged(lines, rung.step / 2);
+      const row = { rung, data: level.view(), first: level.start + rung.lead };
+      climb(row, lines, Math.ceil((from - this.drift) / rung.step), Math.floor((to + this.drift) / rung.step));
+      if (rung.weight > 0) lines = joined(lines, scan(row, Math.ceil(from / rung.step), Math.ceil(to / rung.step)));
     }
     return lines;
   }
+}
 
-  private scan(rung: Rung, data: Float64Array, first: number, from: number, to: number, lines: Line[]): void {
-    const { row } = this;
-    const { taps, step } = rung;
-    const start = Math.ceil(from / step) - 1;
-    const count = Math.ceil(to / step) - start + 1;
-    for (let k = 0; k < count; k++) row[k] = coefficient(data, taps, start + k - first);
-    for (let k = 1; k < count - 1; k++) {
-      const before = row[k - 1];
-      const value = row[k];
-      const after = row[k + 1];
-      const sign = value > 0 ? 1 : -1;
-      if (!isModulusMaximum(before, value, after, sign)) continue;
-      if (Math.abs(value) <= ROUNDING * Math.abs(rung.largestTap * data[start + k - first + rung.lead])) continue;
-      const offset = peakOffset(before, value, after);
-      const top = value + 0.25 * offset * (after - before);
-      lines.push({ origin: (start + k + offset + rung.centre) * step, sign, weight: rung.weight * Math.abs(top) });
-    }
-  }
+/** A rung's coefficients: number k reads `data` from k - `first` on. */
+interface Row {
+  rung: Rung;
+  data: Float64Array;
+  first: number;
 }
 
 function coefficient(data: Float64Array, taps: Float64Array, from: number): number {
@@ -125,32 +103,75 @@ function coefficient(data: Float64Array, taps: Float64Array, from: number): numb
   return total;
 }
 
-/** Goes uphill from coefficient `start`, and returns the top's position between samples. */
-function climb(data: Float64Array, taps: Float64Array, sign: number, start: number, low: number, high: number): number {
-  let k = start;
-  let before = sign * coefficient(data, taps, k - 1);
-  let value = sign * coefficient(data, taps, k);
-  let after = sign * coefficient(data, taps, k + 1);
-  const direction = after > before ? 1 : -1;
-  let ahead = Math.max(before, after);
-  while (ahead > value && k + direction >= low && k + direction <= high) {
-    k += direction;
-    const behind = value;
-    value = ahead;
-    ahead = sign * coefficient(data, taps, k + direction);
-    before = direction > 0 ? behind : ahead;
-    after = direction > 0 ? ahead : behind;
+/** A line for each modulus maximum among coefficients `from` up to `to`. */
+function scan({ rung, data, first }: Row, from: number, to: number): Line[] {
+  const { taps, step, centre, weight, lead, largestTap } = rung;
+  const found: Line[] = [];
+  let before = coefficient(data, taps, from - 1 - first);
+  let value = coefficient(data, taps, from - first);
+  for (let k = from; k < to; k++) {
+    const after = coefficient(data, taps, k + 1 - first);
+    const sign = value > 0 ? 1 : -1;
+    if (isModulusMaximum(before, value, after, sign)) {
+      const offset = peakOffset(before, value, after);
+      const top = sign * (value + 0.25 * offset * (after - before));
+      const real = top > ROUNDING * largestTap * Math.abs(data[k - first + lead]);
+      if (real) found.push({ origin: (k + offset + centre) * step, sign, weight: weight * top });
+    }
+    before = value;
+    value = after;
   }
-  return ahead > value ? k : k + peakOffset(before, value, after);
+  return found;
 }
 
-/** Sorts lines by position, and joins those of one sign that stand within `tolerance` of each other. */
-function merged(lines: Line[], tolerance = 0): Line[] {
-  const joined: Line[] = [];
-  let previous: Line | undefined;
-  for (const line of lines.sort((a, b) => a.origin - b.origin || a.sign - b.sign)) {
-    if (previous?.sign === line.sign && line.origin - previous.origin <= tolerance) previous.weight += line.weight;
-    else joined.push((previous = line));
+/** Moves each line uphill to the top between samples, staying within coefficients `low` to `high`. */
+function climb({ rung, data, first }: Row, lines: Line[], low: number, high: number): void {
+  const { taps, step, centre } = rung;
+  for (const line of lines) {
+    const { sign } = line;
+    let k = clamp(Math.round(line.origin / step - centre), low, high) | 0;
+    let before = 0;
+    let value = 0;
+    let after = 0;
+    for (let j = 0, i = k - first; j < taps.length; j++, i++) {
+      before += taps[j] * data[i - 1];
+      value += taps[j] * data[i];
+      after += taps[j] * data[i + 1];
+    }
+    while (sign * after > sign * value && sign * after > sign * before && k < high) {
+      before = value;
+      value = after;
+      after = coefficient(data, taps, ++k + 1 - first);
+    }
+    while (sign * before > sign * value && k > low) {
+      after = value;
+      value = before;
+      before = coefficient(data, taps, --k - 1 - first);
+    }
+    line.origin = (k + peakOffset(before, value, after) + centre) * step;
   }
-  return joined;
+}
+
+/** Two lists in the order of origins as one, in which lines that have met are one line. */
+function joined(some: Line[], others: Line[]): Line[] {
+  const lines: Line[] = [];
+  for (let a = 0, b = 0; a < some.length || b < others.length;) {
+    const line =
+      b === others.length || (a < some.length && some[a].origin <= others[b].origin) ? some[a++] : others[b++];
+    const previous = lines.length > 0 ? lines[lines.length - 1] : undefined;
+    if (previous?.sign === line.sign && previous.origin === line.origin) previous.weight += line.weight;
+    else lines.push(line);
+  }
+  return lines;
+}
+
+/** Lines seldom cross, so sorting by insertion is next to free. */
+function sorted(lines: Line[]): Line[] {
+  for (let k = 1; k < lines.length; k++) {
+    const line = lines[k];
+    let j = k;
+    for (; j > 0 && lines[j - 1].origin > line.origin; j--) lines[j] = lines[j - 1];
+    lines[j] = line;
+  }
+  return lines;
 }

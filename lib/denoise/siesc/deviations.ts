@@ -1,0 +1,79 @@
+import type { BeatView } from './beat-view';
+import { REMEMBERED_DEVIATIONS, type Workbench } from './workbench';
+
+/** With a full memory, this share of a tile's variation is still taken to be its own. */
+const OWN_SHARE = 0.5;
+
+/**
+ * How the last beats differed from their template. Breathing turns the heart's axis, so beats differ in a few ways
+ * that recur, and the bands with little EMG tell how much of each is in the bands with much. This is Gaussian process
+ * regression whose covariance is part diagonal, and part that of the remembered deviations.
+ */
+export class Deviations {
+  private readonly past: Float64Array[] = [];
+
+  constructor(private readonly bench: Workbench) {}
+
+  /** Improves the bench's estimate in the core tiles, from its residual and variance, and remembers the beat. */
+  refine({ tiles, noise, owned }: BeatView): void {
+    const { past } = this;
+    const { core, residual, variance, tiling, tiles: estimate } = this.bench;
+    const { weights, weighted, observed, predicted, system } = this.bench.regression;
+    const own = 1 - ((1 - OWN_SHARE) * past.length) / REMEMBERED_DEVIATIONS;
+    for (let j = 0; j < core.length; j++) {
+      const m = core[j];
+      weights[2 * j] = weights[2 * j + 1] = (2 * tiling.share[m] * owned[m]) / (noise[m] + own * variance[m]);
+      observed[2 * j] = residual[2 * m];
+      observed[2 * j + 1] = residual[2 * m + 1];
+    }
+    const count = past.length;
+    const width = count + 1;
+    for (let a = 0; a < count; a++) {
+      const deviation = past[a];
+      for (let i = 0; i < weights.length; i++) weighted[i] = weights[i] * deviation[i];
+      for (let b = a; b <= count; b++) system[a * width + b] = pairedDot(weighted, b < count ? past[b] : observed);
+      system[a * width + a] += REMEMBERED_DEVIATIONS;
+    }
+    solveSymmetric(system, count);
+    predicted.fill(0);
+    for (let a = 0; a < count; a++) {
+      const deviation = past[a];
+      const amount = system[a * width + count];
+      for (let i = 0; i < predicted.length; i++) predicted[i] += amount * deviation[i];
+    }
+    const latest = (count === REMEMBERED_DEVIATIONS ? past.shift() : undefined) ?? new Float64Array(observed.length);
+    for (let i = 0; i < observed.length; i++) {
+      const m = core[i >> 1];
+      const emg = (noise[m] / (noise[m] + own * variance[m])) * (observed[i] - predicted[i]);
+      estimate[2 * m + (i & 1)] = tiles[2 * m + (i & 1)] - emg;
+      latest[i] = owned[m] * (observed[i] - emg);
+    }
+    past.push(latest);
+  }
+}
+
+/** The dot product of arrays of even length; its two sums run side by side. */
+function pairedDot(x: Float64Array, y: Float64Array): number {
+  let even = 0;
+  let odd = 0;
+  for (let i = 0; i < x.length; i += 2) {
+    even += x[i] * y[i];
+    odd += x[i + 1] * y[i + 1];
+  }
+  return even + odd;
+}
+
+/** Solves a positive definite system in place. Each row holds its upper triangle, then its right side and at last its unknown. */
+function solveSymmetric(rows: Float64Array, count: number): void {
+  const width = count + 1;
+  for (let a = 0; a < count; a++) {
+    for (let b = a + 1; b < count; b++) {
+      const factor = rows[a * width + b] / rows[a * width + a];
+      for (let k = b; k <= count; k++) rows[b * width + k] -= factor * rows[a * width + k];
+    }
+  }
+  for (let a = count - 1; a >= 0; a--) {
+    for (let b = a + 1; b < count; b++) rows[a * width + count] -= rows[a * width + b] * rows[b * width + count];
+    rows[a * width + count] /= rows[a * width + a];
+  }
+}
