@@ -15,16 +15,14 @@ const PREVIEW_SLICES = 220;
 async function addPreviews(recording: Recording, channels: InspectedChannel[], seconds: number): Promise<void> {
   const readable = [...channels.keys()].filter((c) => !channels[c].problem).slice(0, LIMITS.channels);
   if (readable.length === 0) return;
+  const channel = channels.length <= LIMITS.channels ? '*' : readable.map((c) => `#${c + 1}`).join();
   const byName = new Map(channels.map((channel) => [channel.name, channel]));
-  for await (const { fs, start, channels: read } of recording.frames({
-    channel: readable.map((c) => `#${c + 1}`).join(),
-    seconds,
-  })) {
+  for await (const { fs, start, channels: read } of recording.frames({ channel, seconds })) {
     for (const { name, data } of read) {
-      const channel = byName.get(name);
-      if (!channel) continue;
+      const shown = byName.get(name);
+      if (!shown) continue;
       const slices = Math.min(PREVIEW_SLICES, Math.ceil(seconds * fs));
-      const preview = (channel.preview ??= new Array<null>(slices).fill(null));
+      const preview = (shown.preview ??= new Array<null>(slices).fill(null));
       for (const [i, value] of data.entries()) {
         if (!Number.isFinite(value)) continue;
         const range = (preview[Math.min(slices - 1, Math.floor(((start + i + 0.5) / fs / seconds) * slices))] ??= [

@@ -134,6 +134,26 @@ const EXPORTS = {
     100,
     { 'channel 1': [undefined, y], 'channel 2': [undefined, x] },
   ],
+  'LabChart with an empty last channel': [
+    `Interval=\t0.01 s\nChannelTitle=\tA\tB\n${rows((i) => `${i / 100}\t${x[i]}\t`)}`,
+    100,
+    { A: [undefined, x], B: [undefined, x.map(() => NaN)] },
+  ],
+  'whole numbers under a name that is also a unit': [
+    `# fs=125\nII,V\n${rows((i) => `${y[i]},${y[i]}`)}`,
+    125,
+    { II: [undefined, y], V: [undefined, y] },
+  ],
+  'R, with its row numbers': [
+    `# fs=10\n"ecg" "emg"\n${rows((i) => `"${i + 1}" ${x[i]} ${y[i]}`)}`,
+    10,
+    { ecg: [undefined, x], emg: [undefined, y] },
+  ],
+  'a time for the first row of each packet only': [
+    `Patient,Smith\ntime (s),V\n${rows((i) => `${i % 20 ? '' : i / 200},${x[i]}`)}`,
+    200,
+    { V: [undefined, x] },
+  ],
   Empatica: [`1600000000.00\n64.000000\n${rows((i) => x[i])}`, 64, { 'channel 1': [undefined, x] }],
   'a label in the first column': [
     `subject,time_ms,emg\n${rows((i) => `anna,${i},${x[i]}`)}`,

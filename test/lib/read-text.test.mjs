@@ -65,6 +65,38 @@ describe('reading text', () => {
     assert.deepEqual(Object.keys((await readAll(file, { encoding: 'windows-1251' })).data), ['ЭКГ']);
   });
 
+  it('reads UTF-8 beside a stray byte of another encoding, and skips a zero byte', async () => {
+    const file = Buffer.concat([Buffer.from('# caf\xe9\0\n', 'latin1'), Buffer.from(table())]);
+    assert.deepEqual((await readAll(file)).units, { ecg: 'µV' });
+  });
+
+  it('reads signals that are missing for all of their first rows', async () => {
+    const late = series(3000, (i) => (i < 2500 ? NaN : i % 7));
+    assert.deepEqual(
+      (
+        await readAll(
+          lines(
+            'time (s),a',
+            late.map((value, i) => `${i / 100},${value >= 0 ? value : ''}`),
+          ),
+        )
+      ).data,
+      { a: late },
+    );
+    assert.deepEqual(
+      (
+        await readAll(
+          lines(
+            'a,b',
+            late.map((value) => `${value},${value}`),
+          ),
+          { fs: 1 },
+        )
+      ).data,
+      { a: late, b: late },
+    );
+  });
+
   it('makes empty cells and words for "missing" missing samples, and skips empty rows', async () => {
     const rows = timed.with(0, '0,').with(2, '8,NaN').with(3, '12,#N/A').toSpliced(50, 0, '', ',');
     const { data, warnings } = await readAll(table(rows));

@@ -132,6 +132,7 @@ describe('reading WFDB', () => {
     await refused('r 1 1e30\nr.dat 16', /rate of 1e\+30 Hz/);
     await refused('r 1 100\nr.dat 16 200,5', /"200,5" as the gain/);
     await refused('r 1 100\nr.dat 16x999999999', /samples per frame/);
+    await refused(`r 1 100\nr.dat 16 ${'1'.repeat(60_000)}x`, /longer than 1000 characters/);
     await refused('r 1 100\nq.dat 16', /"q.dat" of "r.hea" is missing/);
     await refused('r/1 1 100\nr 5', /has segments of its own/);
   });

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, quote } from '../../signal/errors';
 import { FILE_LIMITS, QUICK_BYTES, checkCount } from '../contents';
 import type { ReaderOptions } from '../options';
+import { asTimeColumn } from '../timing/columns';
 import { type RateEvidence, type StatedRate, decideRate } from '../timing/rate';
 import { namesTime } from '../timing/time-units';
 import { Cells, type Dialect, isComment } from './cells';
@@ -127,7 +128,12 @@ class BlockReader {
     const preamble = head.slice(0, table.first);
     const texts = joinQuoted(preamble);
     const filled = table.columns.map(({ kind }) => kind !== 'empty');
-    const headings = findHeadings(texts, { separator: dialect.separator, filled }).slice(0, FILE_LIMITS.channels);
+    const timed =
+      table.columns[0].kind === 'stamp' || asTimeColumn('', undefined, table.columns[0].numbers, true) !== undefined;
+    const headings = findHeadings(texts, { separator: dialect.separator, filled, timed }).slice(
+      0,
+      FILE_LIMITS.channels,
+    );
     await nextTurn();
     const stated = table.rate ? [table.rate] : statedRates(preamble, dialect);
     await nextTurn();

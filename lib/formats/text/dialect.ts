@@ -38,7 +38,7 @@ function spread<Item>(items: Item[], lengthOf: (item: Item) => number, most: num
 
 /** Lines that are most likely rows of samples. */
 function sampleRows(lines: Line[]): Line[] {
-  const numeric = lines.filter(({ text }) => !isComment(text) && /[\d\u0660-\u0669]/.test(text));
+  const numeric = lines.filter(({ text }) => !isComment(text) && /[\d\u0660-\u0669]|\bnan\b/i.test(text));
   const leading = numeric.filter(
     ({ text }) => /^[-\d]/.test(text) || BEGINS_WITH_NUMBER.test(toAscii(text.slice(0, 40))),
   );
@@ -64,7 +64,9 @@ export function bestSeparator(lines: string[]): Separator {
       const kinds = cells.split(row).kinds();
       if (kinds.length > 1) parted++;
       if (!kinds.includes('text')) clean++;
-      kinds.forEach((kind, c) => (digits += kind === 'text' ? 0 : cells.text(c).replace(/\D/g, '').length));
+      kinds.forEach(
+        (kind, c) => (digits += kind === 'text' ? 0 : kind === 'missing' ? 1 : cells.text(c).replace(/\D/g, '').length),
+      );
     }
     return { separator, digits: 2 * parted >= rows.length ? digits : 0, clean };
   });
@@ -90,7 +92,8 @@ function commaIsDecimal(lines: Line[], rows: Line[]): boolean {
   if (padded || rising) return false;
   if (signs) return true;
   const labelled = names.length === 2 && !/\d\s*\S*(hz|hertz)/i.test(names[1]);
-  if (labelled) return isUnit(names[1]) && !isUnit(names[0]);
+  // `Unit,µV` at the end of a preamble is no row of names.
+  if (labelled) return isUnit(names[1]) && names[1].length > 1 && !isUnit(names[0]) && heading !== lines[0];
   if (pairs.length < parts.length - 1 && pairs.length > 0) return true;
   if (new Set(pairs.map(([, part]) => part)).size >= FRACTIONS_TO_TELL) return false;
   if (names.length === 1 && heading === lines[first - 1] && !/\s.*\s|[:=]/.test(names[0])) return true;

@@ -83,7 +83,8 @@ export function findLayouts(
   const signals: SignalColumn[] = [];
   const clocks: Clock[] = [];
   const notes: number[] = [];
-  const several = columns.filter(({ kind }) => kind === 'number' || kind === 'stamp').length > 1;
+  const several =
+    columns.filter(({ kind }, c) => (kind === 'empty' ? headings.at(c)?.name : kind !== 'text')).length > 1;
   for (let c = 0; c < width; c++) {
     const heading = headings.at(c) ?? { name: '' };
     const { kind = 'empty', texts = [] } = columns.at(c) ?? {};

@@ -1,3 +1,4 @@
+import { namesTime } from '../timing/time-units';
 import { type Separator, isComment, splitBy } from './cells';
 import { SEPARATORS } from './dialect';
 import { type Heading, fitsUnitRow, isUnit, parseHeading, unitIn } from './headings';
@@ -13,6 +14,8 @@ export interface Shape {
   separator: Separator;
   /** Which columns hold anything. */
   filled: boolean[];
+  /** The first column rises as times or a count do. */
+  timed: boolean;
 }
 
 type Row = (string | undefined)[];
@@ -20,8 +23,10 @@ type Row = (string | undefined)[];
 const trimmed = (cells: string[]): string[] => cells.slice(0, cells.findLastIndex(Boolean) + 1);
 
 /** A list of one entry for each signal leaves out the leading columns of time. */
-function rightAligned<Entry>(list: Entry[], { filled }: Shape, slack = 1): (Entry | undefined)[] | undefined {
-  const spare = filled.lastIndexOf(true) + 1 - list.length;
+function rightAligned<Entry>(list: Entry[], { filled, timed }: Shape, slack = 1): (Entry | undefined)[] | undefined {
+  const unlisted = filled.lastIndexOf(true) + 1 - list.length;
+  // The last signals may be empty.
+  const spare = timed && slack > 0 && filled.length > list.length ? Math.max(1, unlisted) : unlisted;
   return list.length > 0 && spare >= 0 && spare <= slack ? [...new Array<undefined>(spare), ...list] : undefined;
 }
 
@@ -78,7 +83,7 @@ function fromLists(lines: string[], shape: Shape): { names?: Row; units?: Row } 
 }
 
 /** A line's cells, if there is one for each column. */
-function cellsFor(line: string, { separator, filled }: Shape): Row | undefined {
+function cellsFor(line: string, { separator, filled, timed }: Shape): Row | undefined {
   const text = withoutCommentMark(line);
   const width = filled.lastIndexOf(true) + 1;
   const own = splitBy(separator, text);
@@ -97,23 +102,26 @@ function cellsFor(line: string, { separator, filled }: Shape): Row | undefined {
   ].map((cells) => cells.filter(Boolean));
   const cells = ways.find((way) => way.length === count);
   if (cells) return filled.map((used) => (used ? cells.shift() : undefined));
-  return undefined;
+  // R gives its column of row numbers no name.
+  return timed && own.length === width - 1 && own.length > 1 && !own.some(namesTime) ? [undefined, ...own] : undefined;
 }
 
 /** The rows of names and units that stand right above a table. */
 function fromRows(lines: string[], shape: Shape): { names?: Row; units?: Row } {
   const rows: Row[] = [];
   for (const line of lines.slice(-HEADER_ROWS).reverse()) {
-    const row = /^\W*[^\t,;]*(=|:\s)|^\W*{/.test(line) && !/^"?'?=/.test(line) ? undefined : cellsFor(line, shape);
+    const [opening, second = ''] = line.slice(0, LONGEST_STATEMENT).split(/[\t,;]/, 2);
+    const statement = /\w\s*=|\{/.test(opening) || (/:\s/.test(opening) && !/:\s/.test(second));
+    const row = statement ? undefined : cellsFor(line, shape);
     if (row && !(isComment(line) && shape.separator === ' ' && /\b(of|the|format|file|data)\b/i.test(line)))
       rows.unshift(row);
     else if (rows.length > 0 || !/^\W*$|^\s*[#%]/.test(line)) break;
   }
   const isUnitRow = (row: Row): boolean => {
     const cells = row.filter((cell): cell is string => Boolean(cell));
-    return cells.length > 0 && 2 * cells.filter(fitsUnitRow).length >= cells.length;
+    return cells.length > 0 && !cells.some(namesTime) && 2 * cells.filter(fitsUnitRow).length >= cells.length;
   };
-  // A lone row of units names nothing, unless its cells differ as names do: "t, V".
+  // A row of units needs a row of names above it.
   const units = rows.findLast(
     (row, k) => k > 0 && isUnitRow(row) && trimmed(rows[k - 1].map((cell) => cell ?? '')).length > 1,
   );
@@ -157,7 +165,7 @@ export function findHeadings(preamble: string[], shape: Shape): Heading[] {
   const json = fromJson(lines, shape);
   if (json) return json;
   const lists = fromLists(lines, shape);
-  const single = shape.filled.lastIndexOf(true) === 0;
+  const single = shape.filled.lastIndexOf(true) === 0 && !(shape.timed && shape.filled.length > 1);
   const rows = single ? {} : fromRows(lines, shape);
   const declared = rightAligned(declaredChannels(preamble) ?? [], shape);
   if (single && !declared && !lists.names) {

@@ -56,7 +56,8 @@ export function asTimeColumn(
     const unsteadiness = unsteadinessOf(values);
     // "T" and "min" are other things more often than time, so they must rise evenly.
     const plausible =
-      rising && net > 0 && (forward > 0.9 || /\p{L}{4}/u.test(words) || (leading && unsteadiness < values.length / 4));
+      rising &&
+      (forward > 0.9 || (net > 0 && (/\p{L}{4}/u.test(words) || (leading && unsteadiness < values.length / 4))));
     if (plausible || (sure && (rising || leading || !(backward > 0)))) return { seconds, unsteadiness };
   }
   if (values.length < FEWEST_TO_TELL) return undefined;
@@ -69,7 +70,7 @@ export function asTimeColumn(
   if (name === '' && backward === 0 && forward > 0 && isEpoch(values[0])) {
     return { unnamed: true, unsteadiness: unsteadinessOf(values) };
   }
-  if (!leading || backward > 0 || forward < 0.99 || (name !== '' && words !== 'x')) return undefined;
+  if (!leading || backward > 0 || forward < 0.99 || (name !== '' && !/^x( value)?$/.test(words))) return undefined;
   const unsteadiness = unsteadinessOf(values);
   return unsteadiness < 1.5 ? { unnamed: true, unsteadiness } : undefined;
 }

@@ -57,7 +57,7 @@ const hertz = (fs: number): string => `${Number(fs.toPrecision(6))} Hz`;
 function measuredRate({ step, uncertainty }: Timing, seconds: number): number {
   const fs = 1 / (step * seconds);
   const allowed = Math.min(LARGEST_ROUNDING, uncertainty + 1e-12) * fs;
-  const candidates = [0, 1, 2, 3].map((decimals) => Number(fs.toFixed(decimals)));
+  const candidates = [1, 2, 3, 4, 5, 6].map((digits) => Number(fs.toPrecision(digits)));
   return candidates.find((round) => Math.abs(round - fs) <= allowed) ?? Number(fs.toPrecision(10));
 }
 

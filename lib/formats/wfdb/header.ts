@@ -36,6 +36,7 @@ export interface Header {
 const DEFAULT_RATE = 250;
 const DEFAULT_GAIN = 200;
 const MOST_SAMPLES_PER_FRAME = 2 ** 16;
+const LONGEST_LINE = 1000;
 const COMPRESSED_FORMATS = [508, 516, 524];
 const REMEDY = 'Correct the header';
 
@@ -46,6 +47,7 @@ class Line {
     readonly place: string,
     text: string,
   ) {
+    if (text.length > LONGEST_LINE) throw new InputError(`${place} is longer than ${LONGEST_LINE} characters`, REMEDY);
     this.fields = text.split(/\s+/);
   }
 
