@@ -51,7 +51,7 @@ export class Episodes {
   withOrWithoutHeart() {
     const episode = this.chance(0.4)
       ? { fs: FS * (this.chance(0.5) ? 1 : this.between(0.8, 1.25)), data: this.noise(), beats: [] }
-      : this.withHeart(0.12);
+      : this.withHeart(0.25);
     if (this.chance(0.6)) return episode;
     const length = Math.round(this.between(2, 10) * episode.fs);
     return { ...episode, data: episode.data.subarray(0, length) };
@@ -98,15 +98,20 @@ export class Episodes {
   noise() {
     const { random } = this;
     const choice = random.uniform();
-    if (choice < 0.4) return this.excerpt(this.sources.muscle);
-    if (choice < 0.8) return this.excerpt(this.sources.motion);
+    if (choice < 0.38) return this.excerpt(this.sources.muscle);
+    if (choice < 0.76) return this.excerpt(this.sources.motion);
+    const flicker = this.between(0.16, 0.3);
     const lowPass = () => new IirFilter(butterworth('lowpass', this.pick([1, 2]), 40 ** random.uniform(), FS));
     return this.pick([
       () => whiteNoise(random)(LENGTH),
       () => lowPass().process(whiteNoise(random)(LENGTH)),
       () => muscleNoise(FS, random)(LENGTH),
       () => muscleNoise(FS, random)(LENGTH),
-      () => impulses(this.between(1.3, 1.9), random)(LENGTH),
+      () => impulses(this.between(1.5, 1.9), random)(LENGTH),
+      () => impulses(this.between(1.2, 1.7), random)(LENGTH),
+      // A flat line on which only the converter's last bit flickers.
+      () => whiteNoise(random)(LENGTH).map((value) => Math.round(value * flicker)),
+      () => tones([0.3 * 100 ** random.uniform()], FS, random)(LENGTH),
       () => tones([this.pick([50, 60]) + this.between(-1, 1)], FS, random)(LENGTH),
     ])();
   }
@@ -118,13 +123,13 @@ export class Episodes {
     return this.chance(0.5) ? noise : noise.map((value) => -value);
   }
 
-  /** The heart stops, for one beat or for many. */
-  pause(episode) {
-    const { data, beats } = episode;
-    const first = Math.floor(this.between(0.1, 0.45) * beats.length);
-    const last = first + Math.ceil(0.45 * this.random.uniform() ** 2 * beats.length);
-    const [from, to] = [first, last].map((k) => Math.round(0.35 * beats[k - 1] + 0.65 * beats[k]));
-    for (let i = from; i < to; i++) data[i] = data[from] + ((data[to] - data[from]) * (i - from)) / (to - from);
+  /** The heart stops, for one beat or for many; or the electrodes are put on late. */
+  pause({ data, beats }) {
+    const first = this.chance(0.35) ? 0 : Math.floor(this.between(0.1, 0.45) * beats.length);
+    const last = first + Math.ceil(0.45 * this.random.uniform() ** (first ? 2 : 1) * beats.length);
+    const [from, to] = [first, last].map((k) => (k ? Math.round(0.35 * beats[k - 1] + 0.65 * beats[k]) : 0));
+    const level = data[from || to];
+    for (let i = from; i < to; i++) data[i] = level + ((data[to] - level) * (i - from)) / (to - from);
     beats.splice(first, last - first);
   }
 

@@ -37,7 +37,7 @@ const isNear = (candidate, at, seconds) => Math.abs(candidate.at - at) < seconds
 /** Before there is a network, the truth decides, with some errors. */
 export function beatExamples(episode, network, random) {
   const beat = (features, candidate, times) =>
-    network?.evaluate(features) ??
+    network?.evaluate(features)[0] ??
     (times.some((at) => isNear(candidate, at, NEAR_SECONDS[0])) ? 3 : -4) + 2 * random.normal();
   const { seen, times } = watch(episode, { beat, presence: () => 0 }, 'beat');
   const chosen = new Set();
@@ -51,8 +51,8 @@ export function beatExamples(episode, network, random) {
 
 export function presenceExamples(episode, network, random, beatNetwork) {
   const judges = {
-    beat: (features) => beatNetwork.evaluate(features),
-    presence: (features) => network?.evaluate(features) ?? 0,
+    beat: (features) => beatNetwork.evaluate(features)[0],
+    presence: (features) => network?.evaluate(features)[0] ?? 0,
   };
   const { seen, times } = watch(episode, judges, 'presence');
   return thinned(seen, (beat) => times.some((at) => isNear(beat, at, PRESENT_SECONDS)), random, network);

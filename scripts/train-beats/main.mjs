@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { FEATURES } from '#lib/detect/beats/features';
-import { Network } from '#lib/detect/beats/network';
+import { Network } from '#lib/dsp/network';
 import { PRESENCE_FEATURES } from '#lib/detect/beats/presence';
 import { Random } from '#lib/dsp/random';
 import { Episodes, loadSources } from './episodes.mjs';
@@ -13,8 +13,8 @@ import { fit, randomLayers } from './fit.mjs';
 const WEIGHTS = path.join(import.meta.dirname, '../../lib/detect/beats/weights.json');
 /** Features depend on earlier decisions, so each round gathers its examples with the last round's network. */
 const PLANS = {
-  beat: { sizes: [FEATURES, 24, 12, 1], episodes: [200, 700, 3000], epochs: [4, 6, 16] },
-  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [300, 3000], epochs: [10, 30] },
+  beat: { sizes: [FEATURES, 24, 12, 1], episodes: [200, 700, 4500], epochs: [4, 6, 20] },
+  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [400, 4500], epochs: [10, 40] },
 };
 
 const { values: options } = parseArgs({
@@ -46,7 +46,7 @@ function train(name, examplesOf) {
     console.log(`${name}, round ${round + 1} of ${episodes.length}: ${examples.length} examples`);
     layers = fit(layers, examples, epochs[round], random);
   });
-  return layers.map((units) => units.map((unit) => unit.map((weight) => Number(weight.toFixed(3)))));
+  return layers;
 }
 
 const beat = options['presence-only']
@@ -56,4 +56,4 @@ const beatNetwork = new Network(beat);
 const presence = train('presence', (maker, network, random) =>
   presenceExamples(maker.withOrWithoutHeart(), network, random, beatNetwork),
 );
-fs.writeFileSync(options.out, `${JSON.stringify({ beat, presence }).replaceAll('],', '],\n')}\n`);
+fs.writeFileSync(options.out, `${JSON.stringify({ beat, presence })}\n`);

@@ -137,17 +137,16 @@ export class Bands {
     const at = block * BANDS;
     let total = 0;
     for (let band = 0; band < BANDS; band++) {
-      noise[band] += floor;
       const signal = this.beatSize[band];
-      const share = signal > 0 ? signal / (signal + DROWNING * noise[band]) : 1;
-      gains[at + band] = (share * BAND_WEIGHTS[band]) / noise[band];
-      total += share * BAND_WEIGHTS[band];
+      const weight = BAND_WEIGHTS[band] * (signal > 0 ? signal / (signal + DROWNING * (noise[band] + floor)) : 1);
+      gains[at + band] = weight / (noise[band] + floor);
+      total += weight;
     }
-    for (let band = 0; band < BANDS; band++) gains[at + band] = live ? gains[at + band] / total : 0;
-    const a = gains[at];
-    const b = gains[at + 1];
-    const c = gains[at + 2];
-    const d = gains[at + 3];
+    const scale = 1 / total;
+    const a = (gains[at] = live ? gains[at] * scale : 0);
+    const b = (gains[at + 1] = live ? gains[at + 1] * scale : 0);
+    const c = (gains[at + 2] = live ? gains[at + 2] * scale : 0);
+    const d = (gains[at + 3] = live ? gains[at + 3] * scale : 0);
     for (let n = block * BLOCK; n < (block + 1) * BLOCK; n++) {
       const i = n * BANDS;
       whitened[n] = a * details[i] + b * details[i + 1] + c * details[i + 2] + d * details[i + 3];

@@ -5,21 +5,25 @@ import type { Template } from './templates';
 export class Candidate {
   /** The template that fits best, where it fits, and how well. */
   template: Template | undefined = undefined;
-  aligned = 0.5;
-  likeness = 0.5;
+  serial = 0;
+  aligned = NaN;
+  likeness = 0;
   /** Its size as a multiple of that template. */
-  scale = 0.5;
+  scale = 1;
   /** How common that template is, and how well its P and T waves fit. */
-  share = 0.5;
-  outline = 0.5;
+  share = 0;
+  outline = 0;
+  /** Logs of its fast bands over its slow ones, and of its height over its surroundings. */
+  sharpness = NaN;
+  prominence = NaN;
   /** Log odds of being a beat, from the signal alone. */
-  evidence = 0.5;
+  evidence = NaN;
   /** The best sequence of beats that ends here: its score, the beat before, and the interval to it. */
-  total = 0.5;
+  total = NaN;
   previous: Candidate | undefined = undefined;
   interval = 0;
   /** The part of `total` that this interval earned. */
-  regularity = 0.5;
+  regularity = NaN;
 
   constructor(
     readonly at: number,
@@ -43,7 +47,7 @@ export class CandidateFinder {
 
   constructor(private readonly bands: Bands) {}
 
-  /** Call once for each block that becomes ready. No two candidates are close enough to share one. */
+  /** Call once for each block that becomes ready; a block has one candidate at most. */
   next(): Candidate | undefined {
     const { boxed, energy } = this;
     const { whitened, ready } = this.bands;

@@ -1,9 +1,9 @@
+import { Network } from '../../dsp/network';
 import { clamp } from '../../dsp/statistics';
 import type { Samples } from '../../signal/gap-bridge';
 import { BAND_DELAY, BLOCK, Bands, NOISE_REACH } from './bands';
 import { CANDIDATE_DELAY, type Candidate, CandidateFinder } from './candidates';
 import { Features } from './features';
-import { Network } from './network';
 import { BeatPath } from './path';
 import { Presence, type PresenceJudge } from './presence';
 import { Rhythm } from './rhythm';
@@ -14,7 +14,7 @@ import { RATE, WorkingRate } from './working-rate';
 export interface Beat {
   /** Fractional sample index of the dominant QRS peak. */
   at: number;
-  /** From 0 to 1. */
+  /** The probability that it is a beat, given that there is a heart. */
   confidence: number;
 }
 
@@ -45,11 +45,15 @@ const SEARCH_DELAY = BAND_DELAY + NOISE_REACH * BLOCK + CANDIDATE_DELAY + 5;
 
 const networks = { beat: new Network(weights.beat), presence: new Network(weights.presence) };
 const JUDGES: Required<BeatOptions>['judges'] = {
-  beat: (features) => networks.beat.evaluate(features),
-  presence: (features) => networks.presence.evaluate(features),
+  beat: (features) => networks.beat.evaluate(features)[0],
+  presence: (features) => networks.presence.evaluate(features)[0],
 };
 
-/** Finds the heartbeats in one lead of an ECG, as it streams. */
+/**
+ * Finds the heartbeats in one lead of an ECG, as it streams. Peaks of the locally whitened signal are candidates; a
+ * network judges each by its shape and its fit to learnt templates; and the likeliest sequence under the learnt
+ * rhythm wins. It follows no single paper.
+ */
 export class BeatDetector {
   private readonly rate: WorkingRate;
   private readonly bands = new Bands();
@@ -139,6 +143,7 @@ export class BeatDetector {
   private consider(candidate: Candidate): void {
     candidate.aligned = candidate.at;
     candidate.evidence = this.judge(this.features.describe(candidate), candidate);
+    this.features.noteVerdict(candidate.evidence);
     this.path.add(candidate);
   }
 
@@ -150,6 +155,8 @@ export class BeatDetector {
       for (const candidate of candidates) this.consider(candidate);
       if (round === WARM_UP_ROUNDS) return;
       for (const beat of this.path.best(now)) this.learn(beat);
+      // A template of one beat would only confirm that beat.
+      this.templates.forgetRare(round + 1);
     }
   }
 
@@ -161,11 +168,20 @@ export class BeatDetector {
     for (let k = 0; k < beats.length && beats[k].at < horizon; k++) {
       const beat = (last = beats[k]);
       const isReal = this.presence.holds(beats, k);
+      const confidence = this.confidence(beat, beats.at(k + 1));
       const at = (this.learn(beat) * this.fs) / RATE;
-      const confidence = 1 / (1 + Math.exp(-beat.evidence - beat.regularity));
       if (isReal && at >= 0 && at < this.length) this.found.push({ at, confidence });
     }
     this.path.close(horizon, last);
+  }
+
+  /** Weighs the sequence with this beat against the sequence without it. */
+  private confidence(beat: Candidate, next?: Candidate): number {
+    let odds = beat.evidence + beat.regularity;
+    if (next && beat.interval > 0) {
+      odds += next.regularity - this.rhythm.score(beat.interval + next.interval, this.lastInterval);
+    }
+    return 1 / (1 + Math.exp(-odds));
   }
 
   private learn(beat: Candidate): number {

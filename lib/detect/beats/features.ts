@@ -3,13 +3,14 @@ import { BANDS, BLOCK, BLOCK_MASK, type Bands, MASK } from './bands';
 import type { Candidate } from './candidates';
 import type { Template, Templates } from './templates';
 
-export const FEATURES = 39;
+export const FEATURES = 43;
 
 /** The usual peak is the median of the highest points in this many stretches, of this many blocks. */
 const STRETCHES = 5;
 const STRETCH_BLOCKS = 24;
 const QRS_REACH = 6;
 const LEVEL_RATE = 0.2;
+const CLUTTER_RATE = 0.04;
 const LARGEST_RATIO = 50;
 
 export const logRatio = (a: number, b: number): number => Math.log(clamp(a / b || 0, 1 / LARGEST_RATIO, LARGEST_RATIO));
@@ -22,6 +23,10 @@ export class Features {
   private readonly size = new Float64Array(BANDS);
   private readonly before = new Float64Array(BANDS);
   private readonly after = new Float64Array(BANDS);
+  /** Mean square in each band of recent candidates that were no beats. */
+  private readonly clutter = new Float64Array(BANDS);
+  /** How hard recent candidates were to judge. */
+  private doubt = 0.05;
   private readonly peaks: number[] = [];
   private runningPeak = 0;
   private usualPeak = 0;
@@ -57,6 +62,17 @@ export class Features {
     this.beatEnergy += LEVEL_RATE * (beat.energy - this.beatEnergy);
   }
 
+  /** Call with the verdict on the candidate that was described last. */
+  noteVerdict(evidence: number): void {
+    const { size, clutter } = this;
+    const against = 1 / (1 + Math.exp(evidence));
+    this.doubt += CLUTTER_RATE * (against * (1 - against) - this.doubt);
+    for (let band = 1; band < BANDS; band++) {
+      const bounded = Math.min(size[band], 2 * (this.bands.beatSize[band] || Math.min(size[band], this.usualPeak / 2)));
+      clutter[band] += CLUTTER_RATE * (against * bounded * bounded - clutter[band]);
+    }
+  }
+
   describe(candidate: Candidate): Float64Array {
     const { bands, templates, values, size, before, after } = this;
     const level = bands.beatSize;
@@ -81,6 +97,8 @@ export class Features {
     values[k++] = logRatio(height, this.highest(block - 6, block - 2));
     values[k++] = logRatio(height, this.highest(block + 2, block + 7));
     values[k++] = logRatio(height, this.highest(block - 24, block - 7));
+    candidate.sharpness = logRatio(size[1], size[3]);
+    candidate.prominence = (values[k - 3] + values[k - 2]) / 2;
     k = this.describeShape(at, size[2] + size[3], k);
     if (!known) return values.fill(0, k);
 
@@ -91,6 +109,8 @@ export class Features {
     const fit = candidate.template === commonest ? k - 8 : k - 4;
     candidate.share = values[fit + 2];
     candidate.outline = values[fit + 3];
+    for (let band = 1; band < BANDS; band++) values[k++] = logRatio(size[band], 3 * Math.sqrt(this.clutter[band]));
+    values[k++] = logRatio(this.doubt + 0.002, 0.03);
     values[k++] = logRatio(commonest.visibility, 1);
     values[k++] = sharpened(templates.agreement);
     values[k++] = Math.log(1 + templates.count);

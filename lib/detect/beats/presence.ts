@@ -3,15 +3,16 @@ import type { Candidate } from './candidates';
 import { logRatio, sharpened } from './features';
 import { RATE } from './working-rate';
 
-const TRAITS = 7;
+const TRAITS = 9;
 /** Each trait for the beat itself, the last few, the last many and the next few; then two numbers on time. */
 export const PRESENCE_FEATURES = 4 * TRAITS + 2;
 const FAST_BEATS = 4;
 const SLOW_BEATS = 20;
-/** Log odds at which a heart is taken to be there at the start, to have appeared, and to be gone. */
-const FIRST = 1;
-const APPEARED = 5;
-const GONE = -3;
+/** Log odds above which a heart is taken to be there from the start. */
+const FIRST = 0.5;
+/** Page's test: the verdict turns when the odds beyond `neutral` add up to `needed`. */
+const APPEARING = { neutral: 1, needed: 3 };
+const VANISHING = { neutral: 0, needed: 4 };
 
 /** Log odds that a heart is beating around a candidate. */
 export type PresenceJudge = (features: Float64Array, beat: Candidate) => number;
@@ -25,6 +26,8 @@ function blend(values: Float64Array, at: number, beat: Candidate, rate: number):
   values[at + 4] += rate * (2 * beat.outline - values[at + 4]);
   values[at + 5] += rate * (2 * beat.share - values[at + 5]);
   values[at + 6] += rate * (Math.abs(logRatio(beat.scale, 1)) - values[at + 6]);
+  values[at + 7] += rate * (beat.sharpness - values[at + 7]);
+  values[at + 8] += rate * (beat.prominence - values[at + 8]);
 }
 
 /**
@@ -34,6 +37,7 @@ function blend(values: Float64Array, at: number, beat: Candidate, rate: number):
 export class Presence {
   private readonly values = new Float64Array(PRESENCE_FEATURES);
   private present: boolean | undefined = undefined;
+  private doubt = 0;
   private count = 0;
 
   constructor(private readonly judge: PresenceJudge) {}
@@ -53,7 +57,17 @@ export class Presence {
     for (let next = k + 1; next < beats.length; next++) blend(values, 3 * TRAITS, beats[next], 1 / (next - k));
     values[4 * TRAITS] = Math.log(Math.min(this.count, 3 * SLOW_BEATS) / SLOW_BEATS);
     values[4 * TRAITS + 1] = logRatio(beat.interval || RATE, RATE);
-    const needed = this.present === undefined ? FIRST : this.present ? GONE : APPEARED;
-    return (this.present = this.judge(values, beat) > needed);
+    return this.weigh(this.judge(values, beat));
+  }
+
+  private weigh(odds: number): boolean {
+    this.present ??= odds > FIRST;
+    const { neutral, needed } = this.present ? VANISHING : APPEARING;
+    this.doubt = Math.max(0, this.doubt + (this.present ? neutral - odds : odds - neutral));
+    if (this.doubt > needed) {
+      this.present = !this.present;
+      this.doubt = 0;
+    }
+    return this.present;
   }
 }

@@ -14,12 +14,16 @@ const KERNEL_REACH = KERNEL.length >> 1;
 /** Bins of the previous interval that share a row of the joint table. */
 const ROW_BINS = 4;
 const MEMORY = 0.96;
-const FLOOR = 0.1;
-const PAUSE = 1.6;
-const PAUSE_SHARE = 0.3;
-const RECOVERY_SECONDS = 0.4;
+/** Shares of the mixture; the rest goes to the intervals as they were lately. */
 const RATIO_SHARE = 0.3;
 const FOLLOWING_SHARE = 0.4;
+/** Any interval keeps this likelihood, so that premature beats survive; less of it while the heart recovers. */
+const FLOOR = 0.1;
+const RECOVERY_SECONDS = 0.4;
+/** A pause, of this many usual intervals, keeps a share of the floor: it is more often a missed beat. */
+const PAUSE = 1.6;
+const PAUSE_SHARE = 0.3;
+/** The rhythm's say against the evidence, and what a beat earns for filling time in which one was due. */
 const WEIGHT = 0.8;
 const BIAS = 0.8;
 export const PAUSE_COST = -(WEIGHT * Math.log(FLOOR * PAUSE_SHARE) + BIAS);
@@ -73,8 +77,8 @@ export class Rhythm {
         RATIO_SHARE * (this.ratios.at(BINS + bin - last) - density) +
         FOLLOWING_SHARE * (this.following[(last / ROW_BINS) | 0].at(bin) - density);
     }
-    const recovery = Math.min(1, interval / (RECOVERY_SECONDS * RATE)) ** 2;
-    const floor = FLOOR * recovery * recovery * (relative > PAUSE ? PAUSE_SHARE : 1);
+    const recovered = Math.min(1, interval / (RECOVERY_SECONDS * RATE));
+    const floor = FLOOR * (recovered * recovered) * (recovered * recovered) * (relative > PAUSE ? PAUSE_SHARE : 1);
     return WEIGHT * Math.log((density * BINS_PER_E) / relative + floor) + BIAS;
   }
 

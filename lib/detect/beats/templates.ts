@@ -24,6 +24,8 @@ export const PEAK_REACH = 8;
 export class Template {
   readonly details = new Float64Array(BANDS * LENGTH);
   readonly outline = new Float64Array(OUTLINE_LENGTH);
+  /** Tells it from the shapes that it held before. */
+  serial = 0;
   /** Recent beats of this kind. */
   count = 0;
   /** Offset of its dominant peak from its middle. */
@@ -38,6 +40,13 @@ export class Template {
   private readonly waveform = new Float64Array(LENGTH);
   private weight = 0;
   private polarity = 0;
+
+  /** The next beat that is added replaces the shape. */
+  wipe(serial: number): this {
+    this.serial = serial;
+    this.count = this.weight = this.polarity = 0;
+    return this;
+  }
 
   add(bands: Bands, at: number, weight: number, gain: number): void {
     const { details, outline } = this;
@@ -119,6 +128,7 @@ export class Templates {
   agreement = 0.8;
   /** Of all but the commonest, the one that fitted the latest candidate best. */
   bestOther: Template | undefined = undefined;
+  private made = 0;
   private readonly window = new Float64Array(LENGTH + 2 * SHIFT + 1);
   private readonly energies = new Float64Array(LENGTH + 2 * SHIFT + 2);
   private readonly shape = new Float64Array(LENGTH);
@@ -144,6 +154,7 @@ export class Templates {
     this.bestOther = other;
     const best = other && this.merit(other) > this.merit(kinds[0]) ? other : kinds.at(0);
     candidate.template = best;
+    candidate.serial = best ? best.serial : 0;
     candidate.aligned = candidate.at + (best ? best.shift : 0);
     candidate.likeness = best ? best.likeness : 0;
     candidate.scale = best ? best.scale : 1;
@@ -153,11 +164,10 @@ export class Templates {
   learn(beat: Candidate): number {
     const { kinds } = this;
     const least = clamp(this.agreement - 0.2, 0.5, 0.8);
-    if (!beat.template || beat.likeness < least || !kinds.includes(beat.template)) this.match(beat);
+    if (!beat.template || beat.likeness < least || beat.template.serial !== beat.serial) this.match(beat);
     if (beat.template) this.agreement += 0.1 * (beat.likeness - this.agreement);
     const known = beat.likeness >= least ? beat.template : undefined;
-    const template = known ?? new Template();
-    if (!known) kinds[Math.min(kinds.length, MOST_TEMPLATES - 1)] = template;
+    const template = known ?? this.blank();
     const at = known ? beat.aligned : beat.at;
     // An artefact that happens to fit must not swamp the mean.
     template.add(this.bands, at, beat.energy, known ? Math.min(1, 2 / beat.scale) : 1);
@@ -170,8 +180,20 @@ export class Templates {
     return at + template.peak;
   }
 
+  /** Forgets all but the commonest kind, and those seen more than `count` times. */
+  forgetRare(count: number): void {
+    const { kinds } = this;
+    while (kinds.length > 1 && kinds[kinds.length - 1].count <= count) this.count -= kinds.pop()?.count ?? 0;
+  }
+
   private merit({ likeness, count }: Template): number {
     return likeness + (COMMON_BONUS * count) / this.count;
+  }
+
+  /** An empty template: a further one, or the rarest wiped. */
+  private blank(): Template {
+    if (this.kinds.length < MOST_TEMPLATES) this.kinds.push(new Template());
+    return this.kinds[this.kinds.length - 1].wipe(++this.made);
   }
 
   private compare(template: Template, at: number): void {

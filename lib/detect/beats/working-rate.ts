@@ -93,28 +93,29 @@ export class WorkingRate {
 
   private convert(): Float64Array {
     const { input, taps, reach, phases } = this;
-    const stride = (this.fs * phases) / RATE;
+    const stride = this.fs / RATE;
+    const rounding = 0.5 / phases;
     const most = Math.ceil((input.length * RATE) / this.fs) + 1;
     if (this.output.length < most) this.output = new Float64Array(most);
     const { output } = this;
     const x = input.view();
-    const width = 2 * reach;
+    const width = (2 * reach) | 0;
     const origin = input.start + reach - 1;
+    const { produced } = this;
     let count = 0;
     for (; ; count++) {
-      const position = Math.floor((this.produced + count) * stride + 0.5);
-      const whole = Math.floor(position / phases);
-      const first = (whole - origin) | 0;
+      const position = (produced + count) * stride + rounding - origin;
+      const first = position | 0;
       if (first + width > x.length) {
         input.dropBefore(input.start + first);
         break;
       }
-      const row = ((position - whole * phases) * width) | 0;
+      const row = Math.imul(((position - first) * phases) | 0, width);
       let even = 0;
       let odd = 0;
-      for (let k = 0; k < width; k += 2) {
-        even += taps[row + k] * x[first + k];
-        odd += taps[row + k + 1] * x[first + k + 1];
+      for (let i = first, k = row, end = (row + width) | 0; k < end; i = (i + 2) | 0, k = (k + 2) | 0) {
+        even += taps[k] * x[i];
+        odd += taps[(k + 1) | 0] * x[(i + 1) | 0];
       }
       output[count] = even + odd;
     }
