@@ -44,8 +44,7 @@ interface Scene extends Smoothed {
 }
 
 /**
- * Marks the waves of each beat by their slopes at two scales, after Martínez, Almeida, Olmos, Rocha and Laguna (2004).
- * Departures: zero-phase filters take the place of wavelets; QRS complexes are cut out before smoothing, so that they
+ * Marks the waves of each beat by their slopes at two scales. QRS complexes are cut out before smoothing, so that they
  * do not leak into P and T; and a P wave must recur or stand alone, which keeps fibrillation from passing for one.
  */
 export class Delineator {
