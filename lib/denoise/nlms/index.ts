@@ -14,10 +14,10 @@ import { STRIDE, WeightedCanceller } from './weighted-canceller';
 /** The default method takes a step, and port 2 gets a sample, once an interval. */
 const INTERVAL_SECONDS = 0.2;
 const LEAST_INTERVAL = 24;
-const SLICE_SECONDS = 5;
-/** The work of one push is bounded by these two. */
-const LONGEST_SLICE = 2 ** 14;
-const MOST_PRODUCTS = 2.5e7;
+const SLICE_SECONDS = 10;
+const SLICE_SAMPLES = 4096;
+/** In one slice, and in one second of signal. */
+const MOST_PRODUCTS = 1.6e7;
 
 const METHODS = {
   default: { Canceller: WeightedCanceller, products: (size: number) => size * (3 + size / 8) },
@@ -32,7 +32,7 @@ function layoutOf({ method, taps, tail, emphasis }: Settings, { fs, signals, ref
   }
   const tailSeconds = method === 'default' ? tail : 0;
   const size = references.length * (taps + Number(tailSeconds > 0));
-  const products = METHODS[method].products(size) * Math.min(SLICE_SECONDS * fs, LONGEST_SLICE);
+  const products = METHODS[method].products(size) * Math.max(fs, Math.min(SLICE_SECONDS * fs, SLICE_SAMPLES));
   if (size >= LIMITS.channels || products > MOST_PRODUCTS) {
     throw new InputError(
       `${size} weights at ${fs} Hz are too many for this method`,
@@ -145,6 +145,7 @@ export const nlms = aligned({
   schema,
   joint: true,
   sliceSeconds: SLICE_SECONDS,
+  sliceSamples: SLICE_SAMPLES,
   commands: ['freeze', 'adapt', 'unfreeze', 'reset'],
   create(settings, context) {
     const stage = new NlmsStage(settings, context);

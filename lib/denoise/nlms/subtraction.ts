@@ -4,6 +4,8 @@ import { type Layout, withoutDust } from './references';
 
 /** An estimate this many times larger than the signal's recent swing cannot be noise in it. */
 const OVERSHOOT = 4;
+/** The learning curve is smoothed in decibels, so that it does not leap with each heartbeat. */
+const CURVE_SECONDS = 1;
 const LEVEL_SECONDS = 5;
 const SWING_SECONDS = 20;
 
@@ -11,7 +13,7 @@ const decibels = (ratio: number): number => (ratio > 0 && ratio < Infinity ? 10 
 
 /** Takes a canceller's estimate from one signal, holds back an absurd one, and keeps the learning curve. */
 export class Subtraction {
-  /** The result's power in the last interval, in dB; NaN if it had none. */
+  /** The result's recent power in dB; NaN after an interval that had none. */
   errorLevel = NaN;
   private readonly noise: Float64Array;
   private overshot = false;
@@ -78,7 +80,9 @@ export class Subtraction {
     const seconds = layout.interval / layout.fs;
     this.canceller.endInterval?.();
     if (this.overshot && !frozen) this.canceller.forget();
-    this.errorLevel = decibels(this.errorSquares / count);
+    const level = decibels(this.errorSquares / count);
+    const step = (seconds / (seconds + CURVE_SECONDS)) * (level - this.errorLevel);
+    this.errorLevel = Number.isNaN(step) ? level : this.errorLevel + step;
     if (count > 0) {
       const share = seconds / (seconds + LEVEL_SECONDS);
       this.inputLevel = withoutDust(this.inputLevel + (share * this.inputSum) / count);

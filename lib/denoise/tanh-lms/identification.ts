@@ -13,7 +13,9 @@ const ERROR_SECONDS = 2;
 const ERROR_CLIP = 4;
 /** Samples after which σ is known well enough to clip by. */
 const SETTLING_SAMPLES = 4;
-const MOST_PRODUCTS_A_SECOND = 8e6;
+const MOST_PRODUCTS_A_SECOND = 1.6e7;
+/** At lower rates one push spans several seconds. */
+const LEAST_COUNTED_RATE = 1800;
 
 /** Running mean and deviation. */
 class Spread {
@@ -74,7 +76,7 @@ export class Identification implements Stage<Settings> {
     this.fs = fs;
     this.taps = settings.taps ?? PAPER_TAPS;
     const size = references.length * this.taps + Number(!paper);
-    if (2 * size * (paper ? 1 : size) * fs > MOST_PRODUCTS_A_SECOND) {
+    if (2 * size * (paper ? 1 : size) * Math.max(fs, LEAST_COUNTED_RATE) > MOST_PRODUCTS_A_SECOND) {
       throw new InputError(`${size} weights at ${fs} Hz are too many`, 'Use fewer taps or references, or a lower rate');
     }
     this.row = new Float64Array(size).fill(1, references.length * this.taps);

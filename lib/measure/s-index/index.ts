@@ -1,3 +1,4 @@
+import { hilbert } from '../../dsp/fft';
 import { route } from '../../signal/aligned';
 import { InputError } from '../../signal/errors';
 import { type Frame, type StreamShape, frameEnd } from '../../signal/frame';
@@ -82,6 +83,8 @@ class SIndexMeter implements FrameStage<Settings> {
       settings.segments === 'window'
         ? new WindowSegments(lanes, start, piece, tally)
         : new BeatSegments(lanes, settings, fs, start, tally);
+    // The first transform of a size is as slow as a whole score; together they would stall one push.
+    hilbert(new Float64Array(settings.segments === 'window' ? piece : Math.round(settings.span * fs)));
     sink.status({ text: lanes[0].source ? 'measuring' : 'learning the template', level: 'working' });
   }
 
