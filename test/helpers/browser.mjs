@@ -23,3 +23,9 @@ export async function openPage(browser, url, options = {}) {
   await page.goto(url);
   return page;
 }
+
+/** The number on the scope's tile of that name; NaN until it is there. */
+export async function tileValue(page, name) {
+  const [text = ''] = await page.locator('.tile', { hasText: name }).locator('.tile-value').allTextContents();
+  return parseFloat(text.replace('−', '-'));
+}

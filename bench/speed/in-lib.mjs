@@ -1,0 +1,42 @@
+// A method through the library's own stream: speed, delay, and how time and memory grow with length.
+import { readSettings } from '#lib/signal/settings';
+import { Stream } from '#lib/signal/stream';
+import { loadDefinition } from '#nodes/catalog';
+import { liveMegabytes } from '../harness.mjs';
+import { framesOf, lengthFor, signalOf } from './cases.mjs';
+
+const WARM_UP_SECONDS = 12;
+const ignore = () => undefined;
+const SINK = { frame: ignore, report: ignore, status: ignore, warn: ignore };
+
+export async function inLib(subject) {
+  const processor = subject.type && loadDefinition(subject.type.slice('bio-'.length)).processor;
+  if (!processor || subject.type === 'bio-file-out') return {};
+  const signal = signalOf(subject);
+  const open = () => new Stream(processor, readSettings(processor.schema, subject.settings), SINK);
+
+  function play(seconds) {
+    const stream = open();
+    const began = performance.now();
+    for (const frame of framesOf(signal, seconds)) Array.from(stream.push(frame));
+    const ms = performance.now() - began;
+    const megabytes = liveMegabytes();
+    Array.from(stream.flush());
+    return { ms, megabytes };
+  }
+
+  const live = open();
+  let delay = 0;
+  for (const frame of framesOf(signal, 40, 0.05)) {
+    Array.from(live.push(frame));
+    if (frame.start > WARM_UP_SECONDS * signal.fs) delay = Math.max(delay, live.delay);
+  }
+  const seconds = await lengthFor(120, (length) => Math.min(play(length).ms, play(length).ms));
+  const [short, long] = [play(seconds), play(10 * seconds)];
+  return {
+    samplesPerSecond: (1e4 * seconds * signal.fs) / long.ms,
+    delay,
+    timeRatio: long.ms / short.ms,
+    memoryGrowth: long.megabytes - short.megabytes,
+  };
+}
