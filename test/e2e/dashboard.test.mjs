@@ -54,7 +54,7 @@ describe('the Dashboard example', () => {
     const buffer = Buffer.from(['time (s),lead II (mV)', ...rows].join('\n'));
     await page.locator('input[type=file]').setInputFiles({ name: 'mine.csv', mimeType: 'text/csv', buffer });
     await page.getByRole('button', { name: 'Upload' }).click();
-    await page.frameLocator('iframe').getByText('lead II').waitFor();
+    await page.frameLocator('iframe').locator('.chip', { hasText: 'lead II' }).waitFor();
     await untilGauge('Heart rate', 115, 125);
     await page.getByRole('button', { name: 'Synthetic ECG' }).click();
     await untilGauge('Heart rate', 65, 75);

@@ -30,7 +30,7 @@ describe('npm start', () => {
     const page = await openPage(browser, `${url}/biosignal`);
     const improvement = async () => (await tileValue(page, 'SNR after')) - (await tileValue(page, 'SNR before'));
     await until(async () => (await improvement()) > gain, `an improvement of ${gain} dB`);
-    assertNear(await tileValue(page, 'heart rate'), 70, 12);
+    assertNear(await until(() => tileValue(page, 'heart rate')), 70, 12);
     assert.equal(await page.locator('.lane').count(), 2);
     await page.getByText('beat', { exact: true }).waitFor();
     const edge = () =>
