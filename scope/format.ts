@@ -7,7 +7,7 @@ export function formatToStep(value: number, step: number): string {
   const place = Math.floor(Math.log10(step) + 1e-9) - (/^2\.5e/.test(step.toExponential(1)) ? 1 : 0);
   if (place >= -4 && place <= 4) return withMinus(value.toFixed(Math.max(0, -place)));
   const digits = Math.floor(Math.log10(size) + 1e-9) - place;
-  return withMinus(value.toExponential(Math.min(15, Math.max(0, digits))).replace('e+', 'e'));
+  return withMinus(value.toExponential(Math.min(15, Math.max(0, digits))).replace(/(\.0+)?e\+?/, 'e'));
 }
 
 /** About three significant digits. */

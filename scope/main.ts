@@ -101,7 +101,11 @@ function bindPage(): void {
     const handled = (focused.length > 0 ? focused : cards).map((card) => card.press(event.key));
     if (handled.includes(true)) event.preventDefault();
   };
-  document.onclick = ({ target }) => {
+  document.onclick = ({ target, detail }) => {
+    // After a click with the mouse, Space is to pause, not to press that button again.
+    const clicked = detail > 0 ? (target as Element).closest('button') : null;
+    clicked?.blur();
+    clicked?.closest<HTMLElement>('.card')?.focus({ preventScroll: true });
     for (const menu of document.querySelectorAll('details')) if (!menu.contains(target as Node)) menu.open = false;
   };
 }

@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { shortText } from './contents';
 
-const HOOK = 'preDeliver.biosignal-scope';
+const HOOK_LABEL = 'biosignal-scope';
 /** Nodes that only carry a wire on. */
 const CONDUITS = new Set(['junction', 'link in', 'link out']);
 
@@ -21,6 +21,7 @@ interface Delivery {
   destination: { node?: Node };
 }
 
+/** By message, and by the delivery that carries it on from a conduit. */
 const wires = new WeakMap<object, Wire>();
 let watchers = 0;
 
@@ -37,26 +38,40 @@ export function heightOf(RED: NodeAPI, node: Node): number {
   return heights.get(node) ?? 0;
 }
 
-function note(RED: NodeAPI, { msg, source: { node, port = 0 }, destination }: Delivery): void {
-  const target = destination.node?.type ?? '';
-  if (!node || (target !== 'bio-scope' && !CONDUITS.has(target))) return;
-  if (typeof msg !== 'object' || (CONDUITS.has(node.type) && wires.has(msg))) return;
-  const name = shortText(node.name || node.type.replace(/^bio-/, ''));
-  wires.set(msg, {
-    id: `${node.id}:${port}`,
-    name: port > 0 ? `${name}, port ${port + 1}` : name,
-    place: heightOf(RED, node),
-  });
+/** Before Node-RED clones the message for each further wire. */
+function noteSending(deliveries: Delivery[]): void {
+  if (!CONDUITS.has(deliveries[0]?.source.node?.type ?? '')) return;
+  for (const delivery of deliveries) {
+    const wire = wires.get(delivery.msg);
+    if (wire) wires.set(delivery, wire);
+  }
+}
+
+function noteDelivery(RED: NodeAPI, delivery: Delivery): void {
+  const target = delivery.destination.node?.type ?? '';
+  if (target !== 'bio-scope' && !CONDUITS.has(target)) return;
+  const {
+    msg,
+    source: { node, port = 0 },
+  } = delivery;
+  if (!node || typeof msg !== 'object') return;
+  const name = shortText(node.name || node.type.replace(/^bio-/, '')) + (port > 0 ? `, port ${port + 1}` : '');
+  wires.set(msg, wires.get(delivery) ?? { id: `${node.id}:${port}`, name, place: heightOf(RED, node) });
 }
 
 /**
  * A raw and a cleaned stream often have the same topic and channels, and only their wires tell them apart. A message
- * does not say where it came from, but Node-RED's delivery hook does. Returns the function that stops watching.
+ * does not say where it came from, but Node-RED's delivery hooks do. Returns the function that stops watching.
  */
 export function watchWires(RED: NodeAPI): () => void {
-  if (watchers++ === 0) RED.hooks.add(HOOK, (event: unknown) => note(RED, event as Delivery));
+  // node-red-node-test-helper has no hooks.
+  const hooks = RED.hooks as NodeAPI['hooks'] | undefined;
+  if (watchers++ === 0) {
+    hooks?.add(`onSend.${HOOK_LABEL}`, (events: unknown) => noteSending(events as Delivery[]));
+    hooks?.add(`preDeliver.${HOOK_LABEL}`, (event: unknown) => noteDelivery(RED, event as Delivery));
+  }
   return () => {
-    if (--watchers === 0) RED.hooks.remove(HOOK);
+    if (--watchers === 0) hooks?.remove(`*.${HOOK_LABEL}`);
   };
 }
 

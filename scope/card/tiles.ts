@@ -10,6 +10,7 @@ const STALE_MS = 15_000;
 const TREND = { width: 280, height: 100, inset: 10 };
 /** A trend fills its height only if it varies by this share of its level, so that a steady reading looks steady. */
 const LEAST_SWING = 0.1;
+const LONGEST_LARGE_VALUE = 6;
 /** The digits that people quote each unit with. */
 const DECIMALS = new Map(Object.entries({ bpm: 0, ms: 0, dB: 1 }));
 
@@ -45,6 +46,7 @@ class Tile {
     const extent = extentOf([finite]);
     this.name.title = label;
     setText(this.value, text(values.at(-1) ?? NaN));
+    this.value.classList.toggle('long', text(values.at(-1) ?? NaN).length > LONGEST_LARGE_VALUE);
     setText(this.unit, info.unit);
     const { improvement } = info;
     const gain = improvement !== undefined && `${improvement > 0 ? '+' : ''}${formatFixed(improvement, 1)} dB SNR gain`;

@@ -55,7 +55,7 @@ export class Chart {
     const x: uPlot.Axis = {
       ...axis,
       size: formatX ? X_AXIS_HEIGHT * rem : 0,
-      space: (xSteps ? 3.8 : 4.4) * rem,
+      space: (xSteps ? 3.3 : 4.4) * rem,
       ...(xSteps && { incrs: xSteps }),
       values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => this.uncut(formatX?.(tick, step) ?? '', tick)),
     };

@@ -7,6 +7,7 @@ import type { CaptionItem } from './caption';
 import type { Pen } from './pen';
 
 const CURSOR_NAMES = ['A', 'B'];
+const KNOWN_TYPES = new Set(['beat', 'annotation', 'wave', 'landmark']);
 /** The room, in rem, that a row of marks takes above or below a trace. */
 const ROWS = { beat: 0.5, annotation: 0.85 };
 /** Further kinds of landmark share the colour of text. */
@@ -84,10 +85,10 @@ function drawWaves(pen: Pen, spots: Spot[], traceIndex: number): void {
   }
 }
 
-function drawOthers(pen: Pen, spots: Spot[], type: string): void {
+function drawOthers(pen: Pen, spots: Spot[]): void {
   const write = rowWriter(pen);
   for (const { x } of spots) pen.upright(x, look.colours.muted);
-  for (const { x, label } of spots) write(label || type, x, pen.box.top + 18 * pen.unit, look.colours.text);
+  for (const { x, label } of spots) write(label, x, pen.box.top + 18 * pen.unit, look.colours.text);
 }
 
 /** The events of one lane. It remembers what it has met, so that scale, colours and legend hold still. */
@@ -128,15 +129,19 @@ export class MarkLayer {
       const byType = new Map<string, Spot[]>();
       for (const { type, at, label = '' } of marks.toSorted((a, b) => a.at - b.at)) {
         const seconds = at / trace.stream.info.fs;
-        if (!byType.has(type)) byType.set(type, []);
-        byType.get(type)?.push({ x: pen.x(seconds), y: pen.y(valueAt(trace, seconds)), label });
+        const known = KNOWN_TYPES.has(type);
+        const group = known ? type : 'other';
+        if (!byType.has(group)) byType.set(group, []);
+        byType
+          .get(group)
+          ?.push({ x: pen.x(seconds), y: pen.y(valueAt(trace, seconds)), label: known ? label : label || type });
       }
       for (const [type, spots] of byType) {
         if (type === 'beat') drawBeats(pen, spots);
         else if (type === 'annotation') drawAnnotations(pen, spots);
         else if (type === 'wave') drawWaves(pen, spots, trace.colour);
         else if (type === 'landmark') this.drawLandmarks(pen, spots);
-        else drawOthers(pen, spots, type);
+        else drawOthers(pen, spots);
       }
     }
   }

@@ -1,13 +1,8 @@
 import { clamp } from '../../lib/dsp/statistics';
+import { guardCell, oneLine, quoted, titleOfChannel } from '../../lib/formats/csv-cells';
 import type { Average } from '../../nodes/scope/protocol';
 import type { Span } from './clocks';
 import { type Trace, indicesIn, labelsOf, marksOf } from './traces';
-
-/** Quoted, and with a mark before what a spreadsheet would run as a formula. */
-function textCell(text: string): string {
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
 
 interface Column {
   label: string;
@@ -20,7 +15,7 @@ interface Column {
 /** A row for each time at which any column has a value. */
 function table(columns: Column[]): string {
   const withEvents = columns.some(({ events }) => events?.size);
-  const names = columns.map(({ label, unit }) => textCell(unit ? `${label} (${unit})` : label));
+  const names = columns.map(({ label, unit }) => quoted(titleOfChannel({ name: label, unit })));
   const rows = [['time (s)', ...names, ...(withEvents ? ['events'] : [])].join()];
   const next = columns.map(() => 0);
   const nextTime = ({ values, timeOf }: Column, c: number): number =>
@@ -33,7 +28,7 @@ function table(columns: Column[]): string {
       cells.push(Number.isFinite(column.values[index]) ? String(column.values[index]) : '');
       for (const event of column.events?.get(index) ?? []) events.add(event);
     }
-    if (withEvents) cells.push(textCell([...events].join(' / ')));
+    if (withEvents) cells.push(quoted(guardCell(oneLine([...events].join(' / ')))));
     rows.push(cells.join());
   }
   return `${rows.join('\r\n')}\r\n`;

@@ -167,7 +167,7 @@ describe("the scope's page", () => {
     await button(page, 'ECG paper').click();
     await page.getByText(/^200 ms × [\d.]+ mV$/).waitFor();
     assert.deepEqual(await spanOf(page), paused);
-    await button(page, 'Resume').click();
+    await page.keyboard.press('Space');
     await untilScrolling(page);
   });
 

@@ -1,10 +1,14 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import http from 'node:http';
+import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
 import registerNodes from '#nodes/biosignal';
-import { assertSamples } from '../helpers/assert.mjs';
+import { assertAtMost, assertSamples } from '../helpers/assert.mjs';
 import { helper, until } from '../helpers/nodes.mjs';
 import { Mirror, heldSamples } from '../helpers/scope.mjs';
+
+const require = createRequire(import.meta.resolve('node-red'));
 
 const frame = (channels, start = 0) => ({
   fs: 100,
@@ -21,17 +25,21 @@ describe('bio-scope', () => {
     await helper.unload();
   });
 
-  /** A scope behind two sources, and another on a second tab. */
-  async function deploy(settings = {}) {
+  /** A scope behind two sources, and another on a second tab. The helper leaves out Node-RED's `hooks`. */
+  async function deploy(settings = {}, hooks = undefined) {
     const flow = [
       { id: 'tab', type: 'tab', label: 'Bench' },
       { id: 'other', type: 'tab', label: 'Lecture' },
       { id: 'far', z: 'other', type: 'bio-scope', name: 'Far' },
       { id: 'scope', z: 'tab', type: 'bio-scope', ...settings },
-      ...['raw', 'cleaned'].map((id) => ({ id, name: id, z: 'tab', type: 'helper', wires: [['scope']] })),
+      ...['raw', 'cleaned'].map((id) => ({ id, name: id, z: 'tab', type: 'helper', wires: [['fork']] })),
+      { id: 'fork', z: 'tab', type: 'junction', wires: [['sink', 'scope']] },
+      { id: 'sink', z: 'tab', type: 'helper' },
     ].map((node) => (node.z ? { x: 0, y: 0, ...node } : node));
     await helper.load((RED) => {
+      RED.hooks = hooks;
       registerNodes(RED);
+      require('@node-red/nodes/core/common/05-junction.js')(RED);
       server = http.createServer(RED.httpNode);
     }, flow);
     await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -42,16 +50,20 @@ describe('bio-scope', () => {
     return subject;
   }
 
-  async function watch(query = '') {
+  const connect = async (query) =>
+    (await once(http.get(`http://127.0.0.1:${server.address().port}/biosignal/events?${query}`), 'response'))[0];
+
+  function mirrorOf(response) {
     const mirror = new Mirror();
-    const [response] = await once(
-      http.get(`http://127.0.0.1:${server.address().port}/biosignal/events?${query}`),
-      'response',
-    );
     response
       .setEncoding('utf8')
       .on('error', () => undefined)
       .on('data', (text) => mirror.write(text));
+    return mirror;
+  }
+
+  async function watch(query = '') {
+    const mirror = mirrorOf(await connect(query));
     await until(() => mirror.directory);
     return mirror;
   }
@@ -72,8 +84,8 @@ describe('bio-scope', () => {
     for (const [query, ids] of Object.entries(choices)) assert.deepEqual((await watch(query)).directory.watched, ids);
   });
 
-  it('keeps streams of one topic and layout apart by their wires', async () => {
-    await deploy();
+  it('keeps streams of one topic and layout apart by their wires, through a junction too', async () => {
+    await deploy({}, require('@node-red/util').hooks);
     for (const start of [0, 2]) {
       helper.getNode('raw').send({ topic: 't', payload: frame({ ecg: [1, 2] }, start) });
       helper.getNode('cleaned').send({ topic: 't', payload: frame({ ecg: [3, null] }, start) });
@@ -158,6 +170,24 @@ describe('bio-scope', () => {
       subject.errors.join('\n'),
       /the string "text".*\n.*no sampling rate.*\n.*same length.*\n.*Choose one of traces/,
     );
+  });
+
+  it('holds one packet at most for a viewer that has stopped reading', async () => {
+    const subject = await deploy({ history: 3600 });
+    const served = once(server, 'request');
+    const stalled = await connect('');
+    const [, response] = await served;
+    const samples = new Array(2 ** 15).fill(1);
+    let start = 0;
+    const flood = async () => {
+      subject.send({ payload: frame({ a: samples }, start) });
+      start += samples.length;
+      await sleep(20);
+    };
+    while (start < 100 * samples.length || !response.writableNeedDrain) await flood();
+    assertAtMost(response.writableLength, 12 * samples.length, 'bytes held');
+    const mirror = mirrorOf(stalled);
+    await until(() => mirror.streams()[0]?.store.end === start);
   });
 
   it('passes settings from a message on to its viewers', async () => {
