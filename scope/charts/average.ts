@@ -1,4 +1,4 @@
-import { median } from '../../lib/dsp/statistics';
+import { quantile } from '../../lib/dsp/statistics';
 import type { Average } from '../../nodes/scope/protocol';
 import { extentOf } from '../data/auto-scale';
 import { averageAroundMarks } from '../data/beat-average';
@@ -18,10 +18,17 @@ interface Panel {
 
 const filled = (values: (number | null)[]): number[] => values.map((value) => value ?? NaN);
 
-/** The extent of a typical beat, so that one wild beat does not flatten the average. */
+/** The extent of all but the largest beats, so that one wild beat does not flatten the average. */
 function usualExtent(beats: number[][]): number[] {
   const extents = beats.map((beat) => extentOf([beat])).filter((extent) => extent !== undefined);
-  return extents.length > 0 ? [0, 1].map((end) => median(extents.map((extent) => extent[end]))) : [];
+  return extents.length > 0
+    ? [0.1, 0.9].map((share, end) =>
+        quantile(
+          extents.map((extent) => extent[end]),
+          share,
+        ),
+      )
+    : [];
 }
 
 function panelsOf({ averages, traces, spanOf }: Subject): Panel[] {
