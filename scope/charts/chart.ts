@@ -11,6 +11,7 @@ const X_AXIS_HEIGHT = 1.6;
 const FONT_SIZE = 0.75;
 const DIGIT_WIDTH = 0.6 * FONT_SIZE;
 const RIGHT_PADDING = 1;
+const X_TICK_SPACE = { usual: 4.4, least: 3.4 };
 const Y_TICK_SPACE = { usual: 1.5, least: 0.95 };
 const MOST_Y_TICKS = 12;
 
@@ -55,7 +56,7 @@ export class Chart {
     const x: uPlot.Axis = {
       ...axis,
       size: formatX ? X_AXIS_HEIGHT * rem : 0,
-      space: (xSteps ? 3.3 : 4.4) * rem,
+      space: (_plot, _axis, _min, _max, width) => clamp(width / 8, X_TICK_SPACE.least * rem, X_TICK_SPACE.usual * rem),
       ...(xSteps && { incrs: xSteps }),
       values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => this.uncut(formatX?.(tick, step) ?? '', tick)),
     };

@@ -8,6 +8,7 @@ import { element } from '../dom';
 import { formatDuration, formatTime, formatToStep, withUnit } from '../format';
 import { traceColour } from '../look';
 import { drawGaps, drawPaper } from './backdrop';
+import { drawBars } from './bars';
 import { Caption, type CaptionItem } from './caption';
 import { Chart } from './chart';
 import { MarkLayer, drawProbes } from './marks';
@@ -125,11 +126,9 @@ export class Lane {
       if (turns < DENSE.below) this.dense.delete(key);
       if (!this.dense.has(key)) return;
       const samplesPerPixel = ((pen.xRange[1] - pen.xRange[0]) * stream.info.fs * pen.unit) / pen.box.width;
-      pen[samplesPerPixel >= SAMPLES_FOR_BARS ? 'bars' : 'hairline'](
-        curves[k],
-        traceColour(colour),
-        traces.length > 1 ? 0.45 : 1,
-      );
+      const opacity = traces.length > 1 ? 0.45 : 1;
+      if (samplesPerPixel >= SAMPLES_FOR_BARS) drawBars(pen, curves[k], traceColour(colour), opacity);
+      else pen.hairline(curves[k], traceColour(colour), opacity);
     });
     traces.forEach(({ key, colour }, k) => {
       if (!this.dense.has(key)) pen.line(curves[k], traceColour(colour), this.dense.size > 0 ? 1.9 : 1.5);

@@ -49,31 +49,6 @@ export class Pen {
     context.restore();
   }
 
-  /** A curve that sweeps up and down within each pixel, as a bar for each: solid, and faster than any stroke. */
-  bars({ x, y }: Curve, colour: string, opacity = 1): void {
-    const { context } = this;
-    context.fillStyle = colour;
-    context.globalAlpha = opacity;
-    for (let i = 0; i < y.length;) {
-      if (Number.isNaN(y[i])) {
-        i++;
-        continue;
-      }
-      const left = Math.floor(this.x(x[i]));
-      // It reaches to the point before, so that the bars join up.
-      let low = Number.isFinite(y[i - 1]) ? y[i - 1] : y[i];
-      let high = low;
-      let right = left;
-      for (; i < y.length && !Number.isNaN(y[i]) && (right = Math.floor(this.x(x[i]))) === left; i++) {
-        low = Math.min(low, y[i]);
-        high = Math.max(high, y[i]);
-      }
-      const top = Math.floor(this.y(high));
-      context.fillRect(left, top, Math.max(1, right - left), Math.floor(this.y(low)) + 1 - top);
-    }
-    context.globalAlpha = 1;
-  }
-
   /** A crisp line from top to bottom. */
   upright(x: number, colour: string): void {
     const pixels = Math.max(1, Math.round(this.unit));

@@ -9,25 +9,28 @@ const MARKUP = '<img src=x onerror=alert(1)>';
 const TRACE_COLOUR = [0x17, 0x63, 0xcf];
 
 /** 20 s at 2000 Hz: a square wave from 0 to 1 with a period of 2 s, one spike of a single sample, and a gap. */
-const KNOWN_SIGNAL = `
-  const data = Array.from({ length: 40000 }, (_, i) => (i >= 36400 && i < 37600 ? null : Math.floor(i / 2000) % 2));
+const knownSignal = (ripple) => `
+  const data = Array.from({ length: 40000 }, (_, i) => (i >= 36400 && i < 37600 ? null : (Math.floor(i / 2000) % 2) - (i % 2) * ${ripple}));
   data[24999] = 2;
   node.send({ payload: 12.34, measure: { name: ${JSON.stringify(MARKUP)}, unit: 'dB' } });
   return { complete: true, payload: { fs: 2000, start: 0, channels: [{ name: ${JSON.stringify(MARKUP)}, unit: 'mV', data }] } };`;
 
 const on = (z, nodes) => nodes.map((node, k) => ({ z, x: 200, y: 40 + 60 * k, wires: [], ...node }));
+const knownFlow = (name, ripple) => [
+  { id: `start${name}`, type: 'inject', once: true, wires: [[`make${name}`]] },
+  { id: `make${name}`, type: 'function', outputs: 1, func: knownSignal(ripple), wires: [[name.toLowerCase()]] },
+  { id: name.toLowerCase(), type: 'bio-scope', name },
+];
 const FLOWS = [
   { id: 'bench', type: 'tab', label: 'Bench' },
   { id: 'fixed', type: 'tab', label: MARKUP },
+  { id: 'noise', type: 'tab', label: 'Noise' },
   ...on('bench', [
     { id: 'synth', type: 'bio-synth', autostart: true, wires: [['live']] },
     { id: 'live', type: 'bio-scope', name: 'Live' },
   ]),
-  ...on('fixed', [
-    { id: 'once', type: 'inject', once: true, wires: [['make']] },
-    { id: 'make', type: 'function', outputs: 1, func: KNOWN_SIGNAL, wires: [['known']] },
-    { id: 'known', type: 'bio-scope', name: 'Known' },
-  ]),
+  ...on('fixed', knownFlow('Known', 0)),
+  ...on('noise', knownFlow('Rough', 0.2)),
 ];
 
 const spanOf = (page) =>
@@ -98,23 +101,34 @@ describe("the scope's page", () => {
     await page.reload();
     await page.getByRole('link', { name: MARKUP }).click();
     await page.getByText('12.3').waitFor();
-    assert.deepEqual(await page.locator('nav a').allTextContents(), ['Bench', 'Live', MARKUP, 'Known', 'All flows']);
+    assert.deepEqual(await page.locator('nav a').allTextContents(), [
+      'Bench',
+      'Live',
+      MARKUP,
+      'Known',
+      'Noise',
+      'Rough',
+      'All flows',
+    ]);
     assert.deepEqual(await page.locator('h1, .tile-name, .chip b').allTextContents(), [MARKUP, MARKUP, MARKUP]);
     assert.equal(await page.locator('img').count(), 0);
     assert.deepEqual([...new Set(requests)], ['/biosignal', '/biosignal/events?', '/biosignal/events?tab=fixed']);
   });
 
-  it('draws levels, a one-sample spike and a gap where its axes say', async () => {
-    await open('#scope=known');
-    await page.addInitScript(noteLabels);
-    await page.reload();
-    await page.waitForFunction(() => window.labels['2.0'] && window.labels['18 s']);
-    const at = (seconds) => page.evaluate(readOff, { seconds, colour: TRACE_COLOUR });
-    await until(async () => Math.abs((await at(12.5)) - 2) < 0.02 && (await at(10.5)) !== null, 'the spike');
-    assertNear(await at(11.5), 1, 0.02);
-    assertNear(await at(14.5), 0, 0.02);
-    assert.equal(await at(18.5), null);
-  });
+  // A rough signal is drawn in another way than a smooth one.
+  for (const name of ['Known', 'Rough']) {
+    it(`draws levels, a one-sample spike and a gap where its axes say: ${name}`, async () => {
+      await open(`#scope=${name}`);
+      await page.addInitScript(noteLabels);
+      await page.reload();
+      await page.waitForFunction(() => window.labels['2.0'] && window.labels['18 s']);
+      const at = (seconds) => page.evaluate(readOff, { seconds, colour: TRACE_COLOUR });
+      await until(async () => Math.abs((await at(12.5)) - 2) < 0.02 && (await at(10.5)) !== null, 'the spike');
+      assertNear(await at(11.5), 1, 0.02);
+      assertNear(await at(14.5), 0, 0.02);
+      assert.equal(await at(18.5), null);
+    });
+  }
 
   it('reads differences with the cursors, zooms, and scrolls back', async () => {
     await open('#scope=known');
