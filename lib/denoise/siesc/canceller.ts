@@ -121,7 +121,9 @@ export class Canceller implements Stage {
     // A verdict is about the last seconds, and the output lags behind it, so a beat still to come counts too.
     const heart = !this.isShort && (this.finder.present || this.lastEnd > until);
     this.outputs.forEach(({ cleaned, ecg }, c) => {
-      this.leads[c].settle(until, heart, this.settings.removeBaseline && !this.isShort);
+      // A lead's lag is known once the heart has shown there, and stays known: the offset does not come and go.
+      const shown = !this.isShort && this.finder.lags[c] !== undefined;
+      this.leads[c].settle(until, heart, shown && this.settings.removeBaseline);
       this.leads[c].emit(this.length, cleaned, ecg);
     });
     for (const lead of this.leads) lead.forget(until);

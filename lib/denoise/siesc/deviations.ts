@@ -18,7 +18,7 @@ export class Deviations {
   refine({ tiles, noise, owned }: BeatView): void {
     const { past } = this;
     const { core, residual, variance, tiling, tiles: estimate } = this.bench;
-    const { weights, weighted, observed, predicted, system } = this.bench.regression;
+    const { weights, products, observed, predicted, system } = this.bench.regression;
     const own = 1 - ((1 - OWN_SHARE) * past.length) / REMEMBERED_DEVIATIONS;
     for (let j = 0; j < core.length; j++) {
       const m = core[j];
@@ -28,10 +28,16 @@ export class Deviations {
     }
     const count = past.length;
     const width = count + 1;
+    const terms = [...past, observed];
     for (let a = 0; a < count; a++) {
-      const deviation = past[a];
-      for (let i = 0; i < weights.length; i++) weighted[i] = weights[i] * deviation[i];
-      for (let b = a; b <= count; b++) system[a * width + b] = pairedDot(weighted, b < count ? past[b] : observed);
+      for (let b = a; b <= count; b += 3) {
+        const second = Math.min(count, b + 1);
+        const third = Math.min(count, b + 2);
+        weightedProducts(weights, terms[a], terms[b], terms[second], terms[third], products);
+        system[a * width + b] = products[0];
+        system[a * width + second] = products[1];
+        system[a * width + third] = products[2];
+      }
       system[a * width + a] += REMEMBERED_DEVIATIONS;
     }
     solveSymmetric(system, count);
@@ -52,18 +58,30 @@ export class Deviations {
   }
 }
 
-/** The dot product of arrays of even length; its two sums run side by side. */
-function pairedDot(x: Float64Array, y: Float64Array): number {
-  let even = 0;
-  let odd = 0;
-  for (let i = 0; i < x.length; i += 2) {
-    even += x[i] * y[i];
-    odd += x[i + 1] * y[i + 1];
+/** The weighted products of `x` with three others at once, so that the sums run side by side. */
+function weightedProducts(
+  weights: Float64Array,
+  x: Float64Array,
+  u: Float64Array,
+  v: Float64Array,
+  w: Float64Array,
+  products: Float64Array,
+): void {
+  let withU = 0;
+  let withV = 0;
+  let withW = 0;
+  for (let i = 0; i < x.length; i++) {
+    const weighted = weights[i] * x[i];
+    withU += weighted * u[i];
+    withV += weighted * v[i];
+    withW += weighted * w[i];
   }
-  return even + odd;
+  products[0] = withU;
+  products[1] = withV;
+  products[2] = withW;
 }
 
-/** Solves a positive definite system in place. Each row holds its upper triangle, then its right side and at last its unknown. */
+/** Solves a positive definite system from its upper triangle. Each row ends in its right side, which becomes its unknown. */
 function solveSymmetric(rows: Float64Array, count: number): void {
   const width = count + 1;
   for (let a = 0; a < count; a++) {

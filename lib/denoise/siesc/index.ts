@@ -21,8 +21,8 @@ const schema = {
   }),
   removeBaseline: field.flag({
     label: 'Remove drift',
-    help: 'Also take out the offset and all below about 4 Hz, whether or not there is an ECG.',
-    default: false,
+    help: 'In a channel with ECG, also take out the offset and drift, which cannot be told from its slowest waves.',
+    default: true,
     when: { method: ['default'] },
   }),
   output: outputField,
@@ -32,6 +32,7 @@ const schema = {
 export const siesc = aligned({
   schema,
   joint: true,
+  sliceSeconds: 1,
   replacesEvents: 'beat',
   rates: { min: 200, max: 20_000 },
   traces: (_settings, signals) =>

@@ -36,7 +36,8 @@ export class Lead {
   private emgDensity?: number;
   private slowPower = 0;
   private measured = 0;
-  private slowGain?: number;
+  /** How much of each slow part counts as ECG where the estimate ends. */
+  private gains?: { slow: number; baseline: number };
   private emitted = 0;
 
   constructor(private readonly bridge: RateBridge) {
@@ -115,21 +116,25 @@ export class Lead {
 
   /** Closes the estimate up to model sample `until`. Without a heart, the slow band is left alone. */
   settle(until: number, heart: boolean, withBaseline: boolean): void {
+    const { offset } = this;
     const from = this.estimate.end;
     const emgPower = (this.emgDensity ?? Infinity) * SLOW_BANDWIDTH_HZ;
-    const gain = heart && this.slowPower > 0 ? Math.max(0, 1 - emgPower / this.slowPower) : 0;
-    const target = withBaseline ? 1 : gain;
-    const first = this.slowGain ?? target;
-    const slope = (target - first) / (until - from);
-    const [beats, slow, baseline] = [this.beats, this.slow.output, this.baseline.output].map((q) =>
-      q.view(from, until),
-    );
+    const last = {
+      slow: heart && this.slowPower > emgPower ? 1 - emgPower / this.slowPower : 0,
+      baseline: Number(withBaseline),
+    };
+    const first = this.gains ?? last;
+    const beats = this.beats.view(from, until);
+    const slow = this.slow.output.view(from, until);
+    const baseline = this.baseline.output.view(from, until);
     const estimate = this.estimate.extend(until - from);
+    const slowSlope = (last.slow - first.slow) / estimate.length;
+    const baselineSlope = (last.baseline - first.baseline) / estimate.length;
     for (let i = 0; i < estimate.length; i++) {
-      estimate[i] = beats[i] + (first + slope * i) * (slow[i] - baseline[i]);
-      if (withBaseline) estimate[i] += baseline[i] + this.offset;
+      const slowPart = (first.slow + slowSlope * i) * (slow[i] - baseline[i]);
+      estimate[i] = beats[i] + slowPart + (first.baseline + baselineSlope * i) * (baseline[i] + offset);
     }
-    this.slowGain = target;
+    this.gains = last;
   }
 
   /** Drops what is not needed once the estimate is closed up to model sample `until`. */

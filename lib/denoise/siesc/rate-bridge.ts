@@ -27,7 +27,7 @@ export class RateBridge {
   private readonly phases: Float64Array[];
 
   constructor(fs: number) {
-    const factor = (this.factor = Math.max(1, Math.floor(fs / LEAST_MODEL_RATE)));
+    const factor = (this.factor = Math.max(1, Math.floor(fs / LEAST_MODEL_RATE)) | 0);
     this.rate = fs / factor;
     this.lowpass = unitGain(2 * REACH * factor + 1, (k) => k / factor - REACH).slice(REACH * factor, -1);
     this.phases = Array.from({ length: factor }, (_, p) => unitGain(2 * REACH, (k) => k + 1 - REACH - p / factor));
@@ -50,13 +50,16 @@ export class RateBridge {
   up(x: Float64Array, target: Float64Array): void {
     const { factor, phases } = this;
     for (let i = 0, k = REACH; i < target.length; i += factor) target[i] = x[k++];
-    for (let phase = 1; phase < factor; phase++) {
-      const taps = phases[phase];
-      for (let i = phase, first = 1; i < target.length; i += factor, first++) {
-        let total = 0;
-        for (let j = 0; j < 2 * REACH; j++) total += taps[j] * x[first + j];
-        target[i] = total;
-      }
-    }
+    for (let phase = 1; phase < factor; phase++) interpolate(x, phases[phase], target, phase, factor);
+  }
+}
+
+/** Written out for a reach of five, so that the taps stay in registers. */
+function interpolate(x: Float64Array, taps: Float64Array, target: Float64Array, first: number, step: number): void {
+  const { 0: t0, 1: t1, 2: t2, 3: t3, 4: t4, 5: t5, 6: t6, 7: t7, 8: t8, 9: t9 } = taps;
+  for (let i = first, k = 1; i < target.length; i += step, k++) {
+    const early = t0 * x[k] + t1 * x[k + 1] + t2 * x[k + 2] + t3 * x[k + 3] + t4 * x[k + 4];
+    const late = t5 * x[k + 5] + t6 * x[k + 6] + t7 * x[k + 7] + t8 * x[k + 8] + t9 * x[k + 9];
+    target[i] = early + late;
   }
 }

@@ -23,7 +23,7 @@ export class Workbench {
   /** How much ECG the residual may hold. */
   readonly variance: Float64Array;
   readonly spectrum: Float64Array;
-  readonly regression: Record<'weights' | 'weighted' | 'observed' | 'predicted' | 'system', Float64Array>;
+  readonly regression: Record<'weights' | 'products' | 'observed' | 'predicted' | 'system', Float64Array>;
 
   constructor(readonly tiling: Tiling) {
     const { time, hertz } = tiling;
@@ -33,8 +33,8 @@ export class Workbench {
     this.margin = this.inCore.map((core, m) => MARGIN.least + hertz[m] / MARGIN.hertz + MARGIN.outside * (1 - core));
     [this.tiles, this.residual, this.power, this.variance] = [2, 2, 1, 1].map((parts) => tiling.newTiles(parts));
     this.spectrum = tiling.newSpectrum();
-    const [weights, weighted, observed, predicted] = [0, 0, 0, 0].map(() => new Float64Array(2 * this.core.length));
+    const [weights, observed, predicted] = [0, 0, 0].map(() => new Float64Array(2 * this.core.length));
     const system = new Float64Array(REMEMBERED_DEVIATIONS * (REMEMBERED_DEVIATIONS + 1));
-    this.regression = { weights, weighted, observed, predicted, system };
+    this.regression = { weights, products: new Float64Array(3), observed, predicted, system };
   }
 }

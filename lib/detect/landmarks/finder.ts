@@ -53,6 +53,8 @@ export class LandmarkFinder {
   private waiting: Line[] = [];
   private lines: Line[] = [];
   private readonly tops: number[] = [];
+  /** No sample from here on is missing. */
+  private gapsEnd = -Infinity;
   private measured = 0;
   private level = 0;
 
@@ -70,7 +72,10 @@ export class LandmarkFinder {
 
   push({ data, missing }: Samples): Landmark[] {
     const flags = this.missing.extend(data.length);
-    if (missing) flags.set(missing);
+    if (missing) {
+      flags.set(missing);
+      this.gapsEnd = this.missing.end;
+    }
     this.admit(this.follower.push(data));
     return this.release();
   }
@@ -86,7 +91,7 @@ export class LandmarkFinder {
     const until = Math.min(this.follower.settled, gate?.settled ?? Infinity, missing.end);
     const reach = Math.ceil(GAP_SIGMAS * sigmaOf(this.search.scales.to));
     const nearGap = (at: number) =>
-      missing.view(Math.max(0, at - reach), Math.min(missing.end, at + reach)).includes(1);
+      at - reach < this.gapsEnd && missing.view(Math.max(0, at - reach), Math.min(missing.end, at + reach)).includes(1);
     const all = [...this.waiting, ...found];
     this.waiting = all.filter(({ origin }) => origin >= until);
     const lines = all.filter(
@@ -113,7 +118,10 @@ export class LandmarkFinder {
   }
 
   private topOf(cell: number): number {
-    return Math.max(...this.curve.points.view(cell * this.cellPoints, (cell + 1) * this.cellPoints + 1));
+    const points = this.curve.points.view(cell * this.cellPoints, (cell + 1) * this.cellPoints + 1);
+    let top = 0;
+    for (let k = 0; k < points.length; k++) if (points[k] > top) top = points[k];
+    return top;
   }
 
   /** Silence and gaps say nothing about the modes, so the level outlasts them. */
@@ -125,7 +133,9 @@ export class LandmarkFinder {
     const { tops } = this;
     const highest: number[] = [];
     for (let end = tops.length; end >= STRETCH_CELLS || highest.length === 0; end -= 2) {
-      highest.push(Math.max(0, ...tops.slice(Math.max(0, end - STRETCH_CELLS), end)));
+      let top = 0;
+      for (let k = Math.max(0, end - STRETCH_CELLS); k < end; k++) top = Math.max(top, tops[k]);
+      highest.push(top);
     }
     return median(highest);
   }
@@ -140,13 +150,15 @@ export class LandmarkFinder {
     const slope = (next - first) / span;
     this.level = next;
     const values = intensity.extend(Math.min(span, this.missing.end - from));
-    for (let i = 0; i < values.length; i++) values[i] = curve.at(from + i) / (first + slope * i);
-    lines.forEach(({ origin, sign, weight }, k) => {
-      if (origin < from || origin >= from + span || values[Math.floor(origin) - from] < this.threshold) return;
+    curve.write(cell * this.cellPoints, values);
+    for (let i = 0; i < values.length; i++) values[i] /= first + slope * i;
+    for (let k = 0; k < lines.length && lines[k].origin < from + span; k++) {
+      const { origin, sign, weight } = lines[k];
+      if (origin < from || values[Math.floor(origin) - from] < this.threshold) continue;
       const strength = weight / (first + slope * (origin - from));
       const main = this.leads(k, -1) && this.leads(k, 1);
       landmarks.push({ at: origin, kind: kindOf(sign, this.search.scales.moment), strength, main });
-    });
+    }
   }
 
   private leads(k: number, direction: number): boolean {

@@ -19,8 +19,8 @@ interface Preset {
 const QRS: Preset = { low: 10, high: 18, width: 0.088, threshold: 0.4 };
 const PRESETS: Record<'qrs' | 'p' | 't', Preset> = {
   qrs: QRS,
-  p: { low: 7, high: 11, width: 0.08, threshold: 0.4, finest: 14, window: { from: -0.3, to: 0 } },
-  t: { low: 3.5, high: 6, width: 0.14, threshold: 0.4, finest: 8, window: { from: 0.14, to: 0.48 } },
+  p: { low: 7, high: 11, width: 0.12, threshold: 0.3, finest: 14, window: { from: -0.3, to: 0 } },
+  t: { low: 3.5, high: 6, width: 0.16, threshold: 0.2, finest: 8, window: { from: 0.14, to: 0.48 } },
 };
 
 const empty = 'from the preset';

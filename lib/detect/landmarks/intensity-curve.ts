@@ -38,9 +38,13 @@ export class IntensityCurve {
     this.points.extend(Math.max(0, this.settled - this.points.end));
   }
 
-  at(sample: number): number {
-    const k = Math.floor(sample / this.step);
-    const value = this.points.at(k);
-    return value + (sample / this.step - k) * (this.points.at(k + 1) - value);
+  /** Writes the curve at the full rate, from point `first` on. */
+  write(first: number, target: Float64Array): void {
+    const { step } = this;
+    const points = this.points.view(first);
+    for (let i = 0, k = 0; i < target.length; k++) {
+      const slope = (points[k + 1] - points[k]) / step;
+      for (let j = 0; j < step && i < target.length; j++) target[i++] = points[k] + slope * j;
+    }
   }
 }

@@ -12,10 +12,17 @@ export function kernelSigma(size: number): number {
 }
 
 export function addGaussian(target: Float64Array, centre: number, sigma: number, height: number): void {
+  const first = Math.max(0, Math.ceil(centre - KERNEL_SIGMAS * sigma));
   const last = Math.min(target.length - 1, centre + KERNEL_SIGMAS * sigma);
-  for (let i = Math.max(0, Math.ceil(centre - KERNEL_SIGMAS * sigma)); i <= last; i++) {
-    const distance = (i - centre) / sigma;
-    target[i] += height * Math.exp(-0.5 * distance * distance);
+  // Neighbouring values of a Gaussian differ by a ratio, and neighbouring ratios by a constant one.
+  const precision = 1 / (sigma * sigma);
+  const bend = Math.exp(-precision);
+  let value = height * Math.exp(-0.5 * precision * (first - centre) ** 2);
+  let ratio = Math.exp(-precision * (first - centre + 0.5));
+  for (let i = first; i <= last; i++) {
+    target[i] += value;
+    value *= ratio;
+    ratio *= bend;
   }
 }
 

@@ -1,20 +1,11 @@
-import { clamp, peakOffset } from '../../dsp/statistics';
-import { isModulusMaximum } from './berkner';
 import { Pyramid, type Rung, buildLadder, reachOf } from './ladder';
+import { type Line, climb, scan } from './row';
 import { type ScaleRange, sigmaOf } from './scales';
 
-/** A maxima line, reduced to what equation 8 needs. */
-export interface Line {
-  origin: number;
-  sign: number;
-  /** The sum of h(N) along it. */
-  weight: number;
-}
+export type { Line };
 
 /** How far a line may wander on its way down, in standard deviations of the widest wavelet. */
 const DRIFT_SIGMAS = 4;
-/** A coefficient this small beside its terms is rounding error. */
-const ROUNDING = 1e-12;
 
 /**
  * The maxima lines of a stream, at a cost that does not grow with the scale. It finds the maxima on a few scales of
@@ -27,6 +18,7 @@ export class LineFollower {
   private readonly pyramid: Pyramid;
   private readonly drift: number;
   private readonly margin: number;
+  private readonly values: Float64Array;
   private pending: Line[] = [];
   private scanned: number;
   private length = 0;
@@ -41,9 +33,10 @@ export class LineFollower {
     this.rungs = buildLadder(range, finest);
     this.drift = Math.ceil(DRIFT_SIGMAS * sigmaOf(range.to + range.moment));
     const depth = Math.max(...this.rungs.map(({ level }) => level));
-    this.margin = this.drift + Math.max(...this.rungs.map(reachOf)) + 3 * 2 ** depth;
+    this.margin = this.drift + Math.max(...this.rungs.map(reachOf)) + 6 * 2 ** depth;
     this.scanned = -this.drift;
     this.pyramid = new Pyramid(depth, this.scanned - this.margin);
+    this.values = new Float64Array(hop + 8);
   }
 
   /** The lines that have become final, in the order of their origins. */
@@ -82,73 +75,11 @@ export class LineFollower {
     let lines: Line[] = [];
     for (const rung of this.rungs) {
       const level = this.pyramid.levels[rung.level];
-      const row = { rung, data: level.view(), first: level.start + rung.lead };
+      const row = { rung, data: level.view(), first: level.start + rung.lead, values: this.values };
       climb(row, lines, Math.ceil((from - this.drift) / rung.step), Math.floor((to + this.drift) / rung.step));
       if (rung.weight > 0) lines = joined(lines, scan(row, Math.ceil(from / rung.step), Math.ceil(to / rung.step)));
     }
     return lines;
-  }
-}
-
-/** A rung's coefficients: number k reads `data` from k - `first` on. */
-interface Row {
-  rung: Rung;
-  data: Float64Array;
-  first: number;
-}
-
-function coefficient(data: Float64Array, taps: Float64Array, from: number): number {
-  let total = 0;
-  for (let j = 0; j < taps.length; j++) total += taps[j] * data[from + j];
-  return total;
-}
-
-/** A line for each modulus maximum among coefficients `from` up to `to`. */
-function scan({ rung, data, first }: Row, from: number, to: number): Line[] {
-  const { taps, step, centre, weight, lead, largestTap } = rung;
-  const found: Line[] = [];
-  let before = coefficient(data, taps, from - 1 - first);
-  let value = coefficient(data, taps, from - first);
-  for (let k = from; k < to; k++) {
-    const after = coefficient(data, taps, k + 1 - first);
-    const sign = value > 0 ? 1 : -1;
-    if (isModulusMaximum(before, value, after, sign)) {
-      const offset = peakOffset(before, value, after);
-      const top = sign * (value + 0.25 * offset * (after - before));
-      const real = top > ROUNDING * largestTap * Math.abs(data[k - first + lead]);
-      if (real) found.push({ origin: (k + offset + centre) * step, sign, weight: weight * top });
-    }
-    before = value;
-    value = after;
-  }
-  return found;
-}
-
-/** Moves each line uphill to the top between samples, staying within coefficients `low` to `high`. */
-function climb({ rung, data, first }: Row, lines: Line[], low: number, high: number): void {
-  const { taps, step, centre } = rung;
-  for (const line of lines) {
-    const { sign } = line;
-    let k = clamp(Math.round(line.origin / step - centre), low, high) | 0;
-    let before = 0;
-    let value = 0;
-    let after = 0;
-    for (let j = 0, i = k - first; j < taps.length; j++, i++) {
-      before += taps[j] * data[i - 1];
-      value += taps[j] * data[i];
-      after += taps[j] * data[i + 1];
-    }
-    while (sign * after > sign * value && sign * after > sign * before && k < high) {
-      before = value;
-      value = after;
-      after = coefficient(data, taps, ++k + 1 - first);
-    }
-    while (sign * before > sign * value && k > low) {
-      after = value;
-      value = before;
-      before = coefficient(data, taps, --k - 1 - first);
-    }
-    line.origin = (k + peakOffset(before, value, after) + centre) * step;
   }
 }
 
