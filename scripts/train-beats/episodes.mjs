@@ -49,11 +49,15 @@ export class Episodes {
 
   /** Some are noise alone, some lose or gain their heart midway, and some are a few seconds long. */
   withOrWithoutHeart() {
-    const episode = this.chance(0.4)
-      ? { fs: FS * (this.chance(0.5) ? 1 : this.between(0.8, 1.25)), data: this.noise(), beats: [] }
+    const episode = this.chance(0.5)
+      ? {
+          fs: FS * (this.chance(0.5) ? 1 : this.between(0.8, 1.25)),
+          data: this.chance(0.35) ? this.gaussian() : this.noise(),
+          beats: [],
+        }
       : this.withHeart(0.25);
-    if (this.chance(0.6)) return episode;
-    const length = Math.round(this.between(2, 10) * episode.fs);
+    if (this.chance(0.4)) return episode;
+    const length = Math.round(this.between(2, 14) * episode.fs);
     return { ...episode, data: episode.data.subarray(0, length) };
   }
 
@@ -101,10 +105,9 @@ export class Episodes {
     if (choice < 0.38) return this.excerpt(this.sources.muscle);
     if (choice < 0.76) return this.excerpt(this.sources.motion);
     const flicker = this.between(0.16, 0.3);
-    const lowPass = () => new IirFilter(butterworth('lowpass', this.pick([1, 2]), 40 ** random.uniform(), FS));
     return this.pick([
       () => whiteNoise(random)(LENGTH),
-      () => lowPass().process(whiteNoise(random)(LENGTH)),
+      () => this.gaussian(),
       () => muscleNoise(FS, random)(LENGTH),
       () => muscleNoise(FS, random)(LENGTH),
       () => impulses(this.between(1.5, 1.9), random)(LENGTH),
@@ -114,6 +117,11 @@ export class Episodes {
       () => tones([0.3 * 100 ** random.uniform()], FS, random)(LENGTH),
       () => tones([this.pick([50, 60]) + this.between(-1, 1)], FS, random)(LENGTH),
     ])();
+  }
+
+  gaussian() {
+    const filter = new IirFilter(butterworth('lowpass', this.pick([1, 2]), 170 ** this.random.uniform(), FS));
+    return filter.process(whiteNoise(this.random)(LENGTH));
   }
 
   excerpt(columns) {

@@ -14,7 +14,7 @@ const WEIGHTS = path.join(import.meta.dirname, '../../lib/detect/beats/weights.j
 /** Features depend on earlier decisions, so each round gathers its examples with the last round's network. */
 const PLANS = {
   beat: { sizes: [FEATURES, 24, 12, 1], episodes: [200, 700, 4500], epochs: [4, 6, 20] },
-  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [400, 4500], epochs: [10, 40] },
+  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [600, 8000], epochs: [10, 50] },
 };
 
 const { values: options } = parseArgs({

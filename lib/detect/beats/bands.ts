@@ -1,15 +1,18 @@
 /** Octave bands, which peak near 40, 22, 11 and 5.5 Hz. */
-export const BANDS = 4;
+const BANDS = 4;
 /** Samples at the working rate over which loudness is measured. */
-export const BLOCK = 8;
+const BLOCK = 8;
 /** The rings hold 17 s, and are indexed by `sample & MASK` or `block & BLOCK_MASK`. */
 const SIZE = 2048;
-export const MASK = SIZE - 1;
-export const BLOCK_MASK = SIZE / BLOCK - 1;
+const MASK = SIZE - 1;
+const BLOCK_MASK = SIZE / BLOCK - 1;
 /** Blocks on either side that tell the noise in a block. */
-export const NOISE_REACH = 6;
+const NOISE_REACH = 6;
 /** Samples by which the slowest band trails the input. */
-export const BAND_DELAY = 2 ** BANDS - 1;
+const BAND_DELAY = 2 ** BANDS - 1;
+
+// Exported by a list, so that the compiled loops below see constants and not properties.
+export { BANDS, BAND_DELAY, BLOCK, BLOCK_MASK, MASK, NOISE_REACH };
 
 /** About the RMS of white noise in each band, with more for the slowest, where wide beats lie. */
 const BAND_WEIGHTS = [0.35, 0.3, 0.2, 0.19];

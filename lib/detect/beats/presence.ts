@@ -1,4 +1,4 @@
-import { clamp } from '../../dsp/statistics';
+import { clamp, mean } from '../../dsp/statistics';
 import type { Candidate } from './candidates';
 import { logRatio, sharpened } from './features';
 import { RATE } from './working-rate';
@@ -9,9 +9,9 @@ export const PRESENCE_FEATURES = 4 * TRAITS + 2;
 const FAST_BEATS = 4;
 const SLOW_BEATS = 20;
 /** Log odds above which a heart is taken to be there from the start. */
-const FIRST = 0.5;
+const FIRST = 1;
 /** Page's test: the verdict turns when the odds beyond `neutral` add up to `needed`. */
-const APPEARING = { neutral: 1, needed: 3 };
+const APPEARING = { neutral: 1, needed: 5 };
 const VANISHING = { neutral: 0, needed: 4 };
 
 /** Log odds that a heart is beating around a candidate. */
@@ -36,7 +36,7 @@ function blend(values: Float64Array, at: number, beat: Candidate, rate: number):
  */
 export class Presence {
   private readonly values = new Float64Array(PRESENCE_FEATURES);
-  private present: boolean | undefined = undefined;
+  private present = false;
   private doubt = 0;
   private count = 0;
 
@@ -44,24 +44,34 @@ export class Presence {
 
   /** Call for each beat in order, with the sequence that it is number `k` of. */
   holds(beats: Candidate[], k: number): boolean {
+    if (this.count > 0) {
+      this.remember(beats[k]);
+      return this.weigh(this.odds(beats, k));
+    }
+    // The first verdict rests on the whole warm-up.
+    for (const beat of beats) this.remember(beat);
+    return (this.present = mean(beats.map((_, each) => this.odds(beats, each))) > FIRST);
+  }
+
+  private remember(beat: Candidate): void {
+    this.count++;
+    blend(this.values, TRAITS, beat, 1 / Math.min(this.count, FAST_BEATS));
+    blend(this.values, 2 * TRAITS, beat, 1 / Math.min(this.count, SLOW_BEATS));
+  }
+
+  private odds(beats: Candidate[], k: number): number {
     const { values } = this;
     const beat = beats[k];
-    // The first decision rests on the whole warm-up.
-    for (const seen of this.count === 0 ? beats : [beat]) {
-      this.count++;
-      blend(values, TRAITS, seen, 1 / Math.min(this.count, FAST_BEATS));
-      blend(values, 2 * TRAITS, seen, 1 / Math.min(this.count, SLOW_BEATS));
-    }
     blend(values, 0, beat, 1);
     values.copyWithin(3 * TRAITS, 0, TRAITS);
-    for (let next = k + 1; next < beats.length; next++) blend(values, 3 * TRAITS, beats[next], 1 / (next - k));
+    const ahead = Math.min(FAST_BEATS, beats.length - 1 - k);
+    for (let next = 1; next <= ahead; next++) blend(values, 3 * TRAITS, beats[k + next], 1 / next);
     values[4 * TRAITS] = Math.log(Math.min(this.count, 3 * SLOW_BEATS) / SLOW_BEATS);
     values[4 * TRAITS + 1] = logRatio(beat.interval || RATE, RATE);
-    return this.weigh(this.judge(values, beat));
+    return this.judge(values, beat);
   }
 
   private weigh(odds: number): boolean {
-    this.present ??= odds > FIRST;
     const { neutral, needed } = this.present ? VANISHING : APPEARING;
     this.doubt = Math.max(0, this.doubt + (this.present ? neutral - odds : odds - neutral));
     if (this.doubt > needed) {
