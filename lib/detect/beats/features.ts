@@ -1,4 +1,3 @@
-import { clamp } from '../../dsp/statistics';
 import { BANDS, BLOCK, BLOCK_MASK, type Bands, MASK } from './bands';
 import type { Candidate } from './candidates';
 import type { Template, Templates } from './templates';
@@ -12,8 +11,13 @@ const QRS_REACH = 6;
 const LEVEL_RATE = 0.2;
 const CLUTTER_RATE = 0.04;
 const LARGEST_RATIO = 50;
+const LARGEST_LOG = Math.log(LARGEST_RATIO);
 
-export const logRatio = (a: number, b: number): number => Math.log(clamp(a / b || 0, 1 / LARGEST_RATIO, LARGEST_RATIO));
+export function logRatio(a: number, b: number): number {
+  const ratio = a / b;
+  return ratio > LARGEST_RATIO ? LARGEST_LOG : ratio > 1 / LARGEST_RATIO ? Math.log(ratio) : -LARGEST_LOG;
+}
+
 /** Spreads out correlations near 1. */
 export const sharpened = (likeness: number): number => -Math.log(1.03 - likeness);
 

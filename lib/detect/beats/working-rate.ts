@@ -30,6 +30,26 @@ function lowPassTaps(fs: number, reach: number, phases: number): Float64Array {
   return taps;
 }
 
+function weightedSum(taps: Float64Array, row: number, x: Float64Array, first: number, width: number): number {
+  let even = 0;
+  let odd = 0;
+  for (let i = first, k = row, end = (row + width) | 0; k < end; i = (i + 2) | 0, k = (k + 2) | 0) {
+    even += taps[k] * x[i];
+    odd += taps[(k + 1) | 0] * x[(i + 1) | 0];
+  }
+  return even + odd;
+}
+
+/** The first row of taps is symmetric, which halves its work. */
+function symmetricSum(taps: Float64Array, x: Float64Array, first: number, reach: number): number {
+  const middle = (reach - 1) | 0;
+  let total = taps[middle] * x[(first + middle) | 0];
+  for (let k = 0, j = (first + 2 * middle) | 0; k < middle; k++, j = (j - 1) | 0) {
+    total += taps[k] * (x[(first + k) | 0] + x[j]);
+  }
+  return total;
+}
+
 /** Notches at both mains frequencies, or where a slow input rate has folded them to. */
 function mainsNotches(fs: number): Biquad[] {
   const gain = (1 + NYQUIST_POLE) / 2;
@@ -110,14 +130,9 @@ export class WorkingRate {
         input.dropBefore(input.start + first);
         break;
       }
-      const row = Math.imul(((position - first) * phases) | 0, width);
-      let even = 0;
-      let odd = 0;
-      for (let i = first, k = row, end = (row + width) | 0; k < end; i = (i + 2) | 0, k = (k + 2) | 0) {
-        even += taps[k] * x[i];
-        odd += taps[(k + 1) | 0] * x[(i + 1) | 0];
-      }
-      output[count] = even + odd;
+      const phase = ((position - first) * phases) | 0;
+      output[count] =
+        phase === 0 ? symmetricSum(taps, x, first, reach) : weightedSum(taps, Math.imul(phase, width), x, first, width);
     }
     this.produced += count;
     const result = output.subarray(0, count);
