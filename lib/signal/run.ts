@@ -81,14 +81,10 @@ export function gather(outputs: Output[], fs: number): RunResult {
   };
 }
 
-export type Recording = Omit<Frame<ArrayLike<number | null>>, 'start'> & { start?: number };
+export type Signal = Omit<Frame<ArrayLike<number | null>>, 'start'> & { start?: number };
 
 /** Runs a method over a whole recording. */
-export function run<S extends Schema>(
-  processor: Processor<S>,
-  recording: Recording,
-  options: Options<S> = {},
-): RunResult {
+export function run<S extends Schema>(processor: Processor<S>, recording: Signal, options: Options<S> = {}): RunResult {
   const stream = openStream(processor, options);
   return gather([stream.push(recording), stream.flush()], recording.fs);
 }
