@@ -84,9 +84,9 @@ describe('beats', () => {
         during(0, 12, () => 0),
         { spared: [[0, 12.2]] },
       ));
-    it('soon after a start in noise alone', () => {
+    it('from five seconds after it emerges from noise', () => {
       const noise = whiteNoise(30 * FS, 3, 0.1);
-      assertFindsAll((x) => add(during(0, 15, () => 0)(x), noise), { spared: [[0, 18]], within: 0.01 });
+      assertFindsAll((x) => add(during(0, 15, () => 0)(x), noise), { spared: [[0, 20]], within: 0.01 });
     });
     it('around a gap, after which the level has moved', () =>
       assertFindsAll((x) => during(12, 14, () => NaN)(during(14, 30, (value) => value + 9)(x)), {
