@@ -67,11 +67,18 @@ describe('apsmSvd', () => {
     assertAtLeast(snrOf(truth.subarray(from, to), cleaned(withMuscle(truth, 12)).subarray(from, to)), 13);
   });
 
-  it('passes a signal without beats through, and says so', () => {
-    const x = add(whiteNoise(20 * FS), tone(20, FS, 0.7));
+  it('only takes the hiss off a signal without beats, and says so', () => {
+    const waves = add(tone(20, FS, 0.7), tone(20, FS, 5));
+    const x = add(waves, whiteNoise(20 * FS), 0.5);
     const { frame, status } = run(apsmSvd, frameOf(FS, { x }));
-    assertSamples(frame.channels[0].data, x, 1e-9);
+    assertAtLeast(snrOf(waves, frame.channels[0].data), snrOf(waves, x) + 3);
     assert.match(status.text, /no beats/);
+  });
+
+  it('makes no beats out of noise alone', () => {
+    const noise = muscleNoise(FS, new Random(3))(40 * FS);
+    const peak = (x) => x.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    assertAtMost(peak(cleaned(noise)), peak(noise));
   });
 
   it('keeps the offset and drift of ADC counts, unless told to remove them', () => {
@@ -149,7 +156,7 @@ describeWithData('apsmSvd on MIT-BIH', () => {
   it('cleans record 119 at 0 dB, and keeps its ventricular beats', async () => {
     const [{ x: clean, events }, { x: noise }] = await Promise.all(['mitdb/119.hea', 'noise/ma.hea'].map(read));
     const output = cleaned(mixed(clean, noise, 0));
-    assertAtLeast(snrOf(clean, output), 10);
+    assertAtLeast(snrOf(clean, output), 12);
     const ventricular = events.filter(({ label, at }) => label === 'V' && at > 301 * FS && at < 419 * FS);
     assertAtLeast(ventricular.length, 10);
     for (const { at } of ventricular) {

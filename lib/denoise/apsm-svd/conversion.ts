@@ -1,8 +1,7 @@
 import { PolyphaseBank, Resampler } from '../../dsp/resampler';
 import type { Samples } from '../../signal/gap-bridge';
 import { SampleQueue } from '../../signal/sample-queue';
-import { RATE } from './grid';
-import { STEP } from './mixer';
+import { CELL, CELLS, RATE } from './grid';
 
 /** Takes a stream to the working rate and back. What does not fit through is added again, with the top band's gain. */
 export class Conversion {
@@ -39,22 +38,25 @@ export class Conversion {
     return { data, missing };
   }
 
-  /** `topGains` holds the top band's gain at each step; those that are used up are dropped from it. */
-  fromWorkingRate(cleaned: Float64Array, topGains: SampleQueue, last: boolean): Float64Array {
+  /** `topGains` is a ring of cells. */
+  fromWorkingRate(cleaned: Float64Array, topGains: Float64Array, last: boolean): Float64Array {
     const { input } = this;
     const back = (resampler: Resampler, samples: Float64Array) => {
       const head = resampler.push(samples);
-      return last ? Float64Array.from([...head, ...resampler.flush()].slice(0, input.length)) : head;
+      if (!last) return head;
+      const whole = new SampleQueue();
+      whole.push(head);
+      whole.push(resampler.flush());
+      return whole.take(input.length);
     };
     const output = back(this.cleanedBack, cleaned);
     const passed = back(this.inputBack, this.converted.take(cleaned.length));
-    const stepsPerSample = RATE / this.fs / STEP;
+    const cellsPerSample = RATE / this.fs / CELL;
     const first = input.start;
     const original = input.take(output.length);
     for (let k = 0; k < output.length; k++) {
-      output[k] += topGains.at(Math.round((first + k) * stepsPerSample)) * (original[k] - passed[k]);
+      output[k] += topGains[Math.floor((first + k) * cellsPerSample) & CELLS] * (original[k] - passed[k]);
     }
-    topGains.dropBefore(Math.floor(input.start * stepsPerSample));
     this.missing.dropBefore(input.start);
     return output;
   }

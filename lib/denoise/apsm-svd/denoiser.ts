@@ -5,10 +5,11 @@ import { Baseline } from './baseline';
 import { BEFORE, type Beat, BeatReader, NEEDED_AFTER } from './beat';
 import { Evidence } from './evidence';
 import { Gains } from './gains';
-import { CELL, CELLS, RATE, SAMPLES, samplesIn } from './grid';
+import { CELL, CELLS, RATE, SAMPLES, cellRing, samplesIn } from './grid';
 import { Library } from './library';
 import { Mixer, STEP, STEP_CELLS } from './mixer';
 import { Model } from './model';
+import { Powers } from './powers';
 import { TICK, type Timing } from './timing';
 
 interface FoundBeat {
@@ -37,22 +38,29 @@ export interface Progress {
   removed: number;
 }
 
+/** Seconds without a beat after which there is no heart rate to show. */
+const LONGEST_PAUSE = 4;
 const WARM_UP = samplesIn(9.5);
 /** After the warm-up it works this many times faster than real time until it has caught up. */
 const CATCH_UP = 6;
 /** The powers behind `removed` fade by this factor a step. */
 const FORGETTING = 1 - STEP / samplesIn(3);
 
-/** The default method at the working rate: stream → beats → model → gains → sum of bands. */
+/**
+ * The default method at the working rate: stream → beats → model → gains → sum of bands. It keeps the periodic segment
+ * matrix of Chen et al.'s APSM-SVD, but predicts each row from similar rows only, where the paper takes rank one of
+ * all, and gives back the difference wherever noise cannot explain it.
+ */
 export class Denoiser {
-  /** The top band's gain at each step; the reader drops those it has used. */
-  readonly topGains = new SampleQueue();
+  /** The top band's gain, in a ring of cells. */
+  readonly topGains = cellRing();
   private readonly baseline: Baseline;
   private readonly stream: Bands;
   private readonly reader: BeatReader;
   private readonly library: Library;
   private readonly model = new Model();
   private readonly modelled: Bands;
+  private readonly powers: Powers;
   private readonly gains: Gains;
   private readonly mixers: Mixer[];
   private readonly steps = [0, 1, 2].map(() => new Float64Array(2 * BANDS));
@@ -81,10 +89,8 @@ export class Denoiser {
     this.modelled = new Bands(this.model.signal, timing.bandReach);
     this.reader = new BeatReader(this.stream, this.baseline.present);
     this.library = new Library(this.reader);
-    this.gains = new Gains(
-      new Evidence(this.stream, this.modelled, this.model, this.baseline.present, timing),
-      this.model.presence,
-    );
+    this.powers = new Powers(this.stream, this.modelled, this.model.inQrs);
+    this.gains = new Gains(new Evidence(this.powers, this.model, timing), this.model.presence);
     this.mixers = [new Mixer(this.stream, 0), new Mixer(this.modelled, BANDS)];
   }
 
@@ -93,7 +99,7 @@ export class Denoiser {
     if (this.output.end === 0) return undefined;
     const c = Math.floor(Math.min(this.cell, (this.received - 1) / CELL)) & CELLS;
     return {
-      heartRate: this.model.presence[c] > 0 ? (60 * RATE) / this.library.usualInterval : undefined,
+      heartRate: this.model.sinceBeat[c] < LONGEST_PAUSE ? (60 * RATE) / this.library.usualInterval : undefined,
       removed: Math.min(1, this.removedPower / this.inputPower) || 0,
     };
   }
@@ -163,7 +169,7 @@ export class Denoiser {
     for (let i = this.modelEnd; i < end; i++) model.signal[i & SAMPLES] *= baseline.present[i & SAMPLES];
     this.modelEnd = end;
     this.modelled.advance(end);
-    this.gains.evidence.advance();
+    this.powers.advance();
   }
 
   /** Finds the gains at one more step, which completes the samples two steps back. */
@@ -175,7 +181,7 @@ export class Denoiser {
     steps[2] = next;
     this.cell += STEP_CELLS;
     this.gains.at(cell, this.controls.strength, next);
-    this.topGains.extend(1, next[0]);
+    for (let c = cell; c < this.cell; c++) this.topGains[c & CELLS] = next[0];
     if (cell < STEP_CELLS) return;
     for (const mixer of mixers) mixer.prepare(cell - STEP_CELLS, second, next);
     const done = cell - 2 * STEP_CELLS;

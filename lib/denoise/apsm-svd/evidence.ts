@@ -1,164 +1,154 @@
 import { clamp } from '../../dsp/statistics';
-import { BANDS, type Bands, FAST_BANDS } from './bands';
-import { CELL, CELLS, SAMPLES, cellRing } from './grid';
+import { BANDS, FAST_BANDS } from './bands';
+import { CELLS } from './grid';
 import type { Model } from './model';
+import type { Powers } from './powers';
 import type { Timing } from './timing';
 
 export const CLUES = 64;
 
-/** Cells to each side over which each band's power is taken: about one of its cycles. */
-const REACHES = [1, 1, 1, 2, 4, 8, 14, 14];
-/** Powers this far below the ECG's, or further, all look alike. */
+/** Each band's power is taken over about one of its cycles: from this many cells to each side, this far apart. */
+const COUNTS = [1, 1, 1, 2, 2, 3, 3, 3];
+const STRIDES = [1, 1, 1, 1, 2, 3, 4, 5];
+/** The bands that hold most muscle noise, that both noise and QRS complexes fill, and where noise is weakest. */
+const HISS = 1;
+const SHARED = 2;
+const CLEAR = 3;
+/** Powers beyond these, relative to the ECG's, all look alike. */
 const FLOOR = 1e-5;
 const CEILING = 1e3;
-/** Steps over which the usual values are averaged. */
+/** Below this power its inverse could overflow. */
+const SILENCE = 1e-250;
+/** Steps over which recent values and usual values are averaged. */
+const SHORT_RUN = 16;
 const LONG_RUN = 300;
-/** The ECG's level is never taken to be further below the present power than this factor. */
-const LEVEL_SLACK = 10;
+/** The logarithm of the ECG's level is never taken to be further below that of its recent power. */
+const LEVEL_SLACK = Math.log(10);
 
-/** The mean about a cell, with triangular weights. */
-function around(ring: Float64Array, cell: number, reach: number): number {
-  let total = (reach + 1) * ring[cell & CELLS];
-  for (let k = 1; k <= reach; k++) total += (reach + 1 - k) * (ring[(cell - k) & CELLS] + ring[(cell + k) & CELLS]);
-  return total / ((reach + 1) * (reach + 1));
+/** The mean of `count` cells to each side of `cell`, with triangular weights. */
+function around(ring: Float64Array, cell: number, count: number, stride = 1): number {
+  let total = (count + 1) * ring[cell & CELLS];
+  for (let weight = count, k = stride; weight > 0; weight--, k += stride) {
+    total += weight * (ring[(cell - k) & CELLS] + ring[(cell + k) & CELLS]);
+  }
+  return total / ((count + 1) * (count + 1));
 }
 
-const bandRings = () => Array.from({ length: BANDS }, cellRing);
+const single = new Float32Array(1);
+const singleBits = new Int32Array(single.buffer);
 
-/** What is known, at each moment, of the noise and of how well the model fits. No clue depends on unit or sign. */
+/** A relative power on a logarithmic scale of about -2 to 3. A float's bits are its logarithm, joined by lines. */
+function scaled(power: number): number {
+  single[0] = power < CEILING ? power + FLOOR : CEILING;
+  return (singleBits[0] / 2 ** 23 - 120) / 4;
+}
+
+/** The positions in `Evidence.means` of the running means that are not a band's. */
+const [POWER, HISS_AHEAD, HISS_BEHIND, SLOW_BEHIND, USUAL_MISFIT, USUAL_COVERAGE] = [0, 1, 2, 3, 4, 5];
+
+/**
+ * What is known, at each step, of the noise and of how well the model fits. No clue depends on unit or sign.
+ * The gains' network is fitted to exactly these clues: after a change here, fit it again.
+ */
 export class Evidence {
   readonly clues = new Float64Array(CLUES);
-  /** By band and cell: the power of the stream less the model, the model's power, and their mean product. */
-  private readonly residual = bandRings();
-  private readonly predicted = bandRings();
-  private readonly product = bandRings();
-  /** The weight of each cell as a witness of the noise, which is low in a QRS complex, and the weighted powers. */
-  private readonly witness = cellRing();
-  private readonly witnessed = Array.from({ length: FAST_BANDS }, cellRing);
-  private readonly total = cellRing();
-  private readonly usual = new Float64Array(2 * BANDS);
-  private fastEnd = 0;
-  private slowEnd = 0;
+  private readonly means = new Float64Array(6);
+  /** By band: its usual residual, and how that has risen and fallen with the muscle noise. */
+  private readonly usual = new Float64Array(BANDS);
+  private readonly coupling = new Float64Array(BANDS);
+  private readonly strides: number[];
   private seen = 0;
   private logLevel = 0;
-  private unit = 0;
 
   constructor(
-    private readonly stream: Bands,
-    private readonly modelled: Bands,
+    private readonly powers: Powers,
     private readonly model: Model,
-    private readonly present: Float64Array,
     private readonly timing: Timing,
-  ) {}
-
-  advance(): void {
-    for (; (this.fastEnd + 1) * CELL < this.modelled.fastEnd; this.fastEnd++) this.measureFast(this.fastEnd & CELLS);
-    for (; this.slowEnd < this.modelled.slowEnd; this.slowEnd++) this.measureSlow(this.slowEnd & CELLS);
+  ) {
+    this.strides = STRIDES.map((stride, b) => Math.min(stride, Math.floor(timing.powerReach / COUNTS[b])));
   }
 
   /** Fills `clues` for the next step. Gives false where there is no signal to judge. */
   gather(cell: number): boolean {
-    const { clues, usual, residual, witnessed, witness, model } = this;
-    const { bandReach, powerReach } = this.timing;
+    const { means } = this;
     const c = cell & CELLS;
-    const power = around(this.total, c, bandReach);
-    if (!(power > 0) || this.present[(c * CELL) & SAMPLES] === 0) return false;
-    const rate = 1 / Math.min(++this.seen, LONG_RUN);
-    const logPower = Math.log(power);
-    this.logLevel = Math.max(this.logLevel + rate * (logPower - this.logLevel), logPower - Math.log(LEVEL_SLACK));
-    this.unit = Math.exp(-this.logLevel);
-
-    let n = 0;
-    for (let b = 0; b < BANDS; b++) {
-      const reach = Math.min(REACHES[b], powerReach);
-      const off = around(residual[b], c, reach);
-      const expected = around(this.predicted[b], c, reach);
-      const clue = (clues[n++] = this.scaled(off));
-      clues[n++] = this.scaled(expected);
-      clues[n++] = (2 * around(this.product[b], c, reach)) / (off + expected + FLOOR / this.unit);
-      clues[n++] = usual[b] += rate * (clue - usual[b]);
-    }
-    const open = around(witness, c, 6);
-    for (let b = 0; b < FAST_BANDS; b++) clues[n++] = this.scaled(around(witnessed[b], c, 6) / open);
-    const side = bandReach >> 1;
-    clues[n++] = this.scaled(around(witnessed[1], c - side, side) / around(witness, c - side, side));
-    clues[n++] = this.scaled(around(witnessed[1], c + side, side) / around(witness, c + side, side));
-    for (let b = 2; b <= 3; b++) {
-      clues[n++] = this.scaled(around(residual[b], c - 6, 4));
-      clues[n++] = this.scaled(around(residual[b], c + Math.min(6, powerReach - 4), 4));
-    }
-    for (let b = 3; b <= 4; b++) clues[n++] = this.scaled(around(residual[b], c, powerReach));
-    for (let b = 5; b < BANDS; b++) clues[n++] = this.scaled(residual[b][c]);
-    clues[n++] = this.scaled(around(residual[7], c - 40, 20));
-    // How each slow band has risen and fallen with the muscle noise tells how much of it is noise.
-    const burst = clues[4 * BANDS + 1] - usual[1];
-    for (let b = 4; b < BANDS; b += 3) {
-      clues[n++] = 4 * (usual[BANDS + b] += rate * (burst * (clues[4 * b] - usual[b]) - usual[BANDS + b]));
-    }
-    clues[n++] = this.scaled(power);
-    clues[n++] = this.scaled(model.misfit[c]);
-    clues[n++] = this.scaled(model.qrsMisfit[c]);
-    clues[n++] = this.scaled(model.spread[c]);
-    clues[n++] = this.scaled(around(model.spread, c, powerReach));
-    clues[n++] = this.scaled(model.noise[c]);
-    clues[n++] = Math.sqrt(model.scarcity[c]);
-    clues[n++] = model.inQrs[c];
-    clues[n++] = model.covered[c];
-    clues[n++] = model.confidence[c];
-    clues[n++] = model.prematurity[c];
-    clues[n++] = clamp(4 * model.sinceBeat[c], -1, 2);
-    clues[n++] = around(model.inQrs, c, bandReach) * 3;
-    clues[n++] = usual[BANDS] += rate * (clues[4 * BANDS + 19] - usual[BANDS]);
-    clues[n++] = bandReach / 45;
+    // Fed from ahead, a running mean is about centred on this step.
+    const power = around(this.powers.total, c + (this.timing.bandReach >> 1), 3, 2);
+    if (!(power > SILENCE)) return false;
+    this.seen++;
+    const logPower = Math.log(this.follow(means, POWER, power, SHORT_RUN));
+    this.logLevel += (logPower - this.logLevel) / Math.min(this.seen, LONG_RUN);
+    this.logLevel = Math.max(this.logLevel, logPower - LEVEL_SLACK);
+    const unit = Math.exp(-this.logLevel);
+    this.ofModel(c, unit, this.ofNoise(c, unit, this.ofBands(c, unit)));
     return true;
   }
 
-  /** A power as its logarithm relative to the ECG's, brought to about -2 to 3. */
-  private scaled(power: number): number {
-    return Math.log(Math.min(CEILING, power * this.unit + FLOOR)) / 3 + 1.5;
+  private follow(means: Float64Array, which: number, value: number, steps: number): number {
+    return (means[which] += (value - means[which]) / Math.min(this.seen, steps));
   }
 
-  private measureFast(c: number): void {
-    const { stream, modelled } = this;
-    const witness = (this.witness[c] = 1.02 - this.model.inQrs[c]);
-    let total = 0;
-    for (let b = 0; b < FAST_BANDS; b++) {
-      const upper = stream.fast[b];
-      const lower = stream.fast[b + 1];
-      const upperModel = modelled.fast[b];
-      const lowerModel = modelled.fast[b + 1];
-      let residual = 0;
-      let predicted = 0;
-      let product = 0;
-      for (let k = c * CELL - CELL / 2, end = k + CELL; k < end; k++) {
-        const i = k & SAMPLES;
-        const expected = upperModel[i] - lowerModel[i];
-        const off = upper[i] - lower[i] - expected;
-        residual += off * off;
-        predicted += expected * expected;
-        product += off * expected;
-      }
-      this.residual[b][c] = residual / CELL;
-      this.predicted[b][c] = predicted / CELL;
-      this.product[b][c] = product / CELL;
-      this.witnessed[b][c] = (witness * residual) / CELL;
-      total += (predicted + 0.02 * residual) / CELL;
+  /** Four clues for each band. Like the next two, it gives the position of the next clue. */
+  private ofBands(c: number, unit: number): number {
+    const { clues } = this;
+    const { residual, predicted, product } = this.powers;
+    let n = 0;
+    for (let b = 0; b < BANDS; b++) {
+      const count = COUNTS[b];
+      const stride = this.strides[b];
+      const off = unit * around(residual[b], c, count, stride);
+      const expected = unit * around(predicted[b], c, count, stride);
+      const clue = (clues[n++] = scaled(off));
+      clues[n++] = scaled(expected);
+      clues[n++] = (2 * unit * around(product[b], c, count, stride)) / (off + expected + FLOOR);
+      clues[n++] = this.follow(this.usual, b, clue, LONG_RUN);
     }
-    this.total[c] = total + modelled.slow[0][c] ** 2 + 0.02 * stream.slow[0][c] ** 2;
+    return n;
   }
 
-  private measureSlow(c: number): void {
-    const { stream, modelled } = this;
-    let below = 0;
-    let belowModel = 0;
-    for (let b = BANDS - 1; b >= FAST_BANDS; b--) {
-      const expected = modelled.slow[b - FAST_BANDS][c] - belowModel;
-      const off = stream.slow[b - FAST_BANDS][c] - below - expected;
-      below = stream.slow[b - FAST_BANDS][c];
-      belowModel = modelled.slow[b - FAST_BANDS][c];
-      this.residual[b][c] = off * off;
-      this.predicted[b][c] = expected * expected;
-      this.product[b][c] = off * expected;
+  /** The residual before, after and around the step: noise lasts, and a missed or odd beat does not. */
+  private ofNoise(c: number, unit: number, first: number): number {
+    const { clues, means, usual } = this;
+    const { residual, witness, witnessed } = this.powers;
+    const { bandReach, powerReach } = this.timing;
+    let n = first;
+    const perWitness = unit / around(witness, c, 6);
+    for (let b = 0; b < FAST_BANDS; b++) clues[n++] = scaled(perWitness * around(witnessed[b], c, 6));
+    const hiss = clues[first + HISS];
+    const ahead = c + (bandReach >> 1) + 4;
+    const hissAhead = around(witnessed[HISS], ahead, 3, 2) / around(witness, ahead, 3, 2);
+    clues[n++] = this.follow(means, HISS_AHEAD, scaled(unit * hissAhead), SHORT_RUN / 4);
+    clues[n++] = this.follow(means, HISS_BEHIND, hiss, SHORT_RUN);
+    for (let b = SHARED; b <= CLEAR; b++) {
+      clues[n++] = scaled(unit * around(residual[b], c - 6, 3));
+      clues[n++] = scaled(unit * around(residual[b], c + Math.min(6, powerReach - 3), 3));
     }
+    for (let b = CLEAR; b <= CLEAR + 1; b++) clues[n++] = scaled(unit * around(residual[b], c, powerReach >> 1, 2));
+    for (let b = CLEAR + 1; b < BANDS; b++) clues[n++] = scaled(unit * residual[b][c]);
+    clues[n++] = this.follow(means, SLOW_BEHIND, clues[4 * (BANDS - 1)], 3 * SHORT_RUN);
+    for (let b = CLEAR + 1; b < BANDS; b += 3) {
+      clues[n++] = this.follow(this.coupling, b, (hiss - usual[HISS]) * (clues[4 * b] - usual[b]), LONG_RUN);
+    }
+    return n;
+  }
+
+  private ofModel(c: number, unit: number, first: number): number {
+    const { clues, means, model } = this;
+    let n = first;
+    const qrsMisfit = (clues[n++] = scaled(unit * model.qrsMisfit[c]));
+    clues[n++] = this.follow(means, USUAL_MISFIT, qrsMisfit, LONG_RUN);
+    clues[n++] = scaled(unit * model.misfit[c]);
+    clues[n++] = scaled(unit * model.spread[c]);
+    clues[n++] = scaled(unit * around(model.spread, c, 3, 4));
+    clues[n++] = scaled(unit * model.noise[c]);
+    clues[n++] = Math.sqrt(model.scarcity[c]);
+    clues[n++] = model.inQrs[c];
+    clues[n++] = model.coverage[c];
+    clues[n++] = this.follow(means, USUAL_COVERAGE, model.coverage[c] * model.confidence[c], 4 * SHORT_RUN);
+    clues[n++] = model.confidence[c];
+    clues[n++] = model.prematurity[c];
+    clues[n++] = clamp(4 * model.sinceBeat[c], -1, 2);
+    clues[n++] = scaled(unit * means[POWER]);
+    return n;
   }
 }

@@ -12,11 +12,18 @@ export const cellRing = (): Float64Array => new Float64Array(CELLS + 1);
 export const samplesIn = (seconds: number): number => Math.round(seconds * RATE);
 export const cellsIn = (seconds: number): number => Math.round((seconds * RATE) / CELL);
 
-/** Fills `output` from a ring of samples, at `from`, `from + stride` and so on, by cubic interpolation. */
-export function readBetween(ring: Float64Array, from: number, stride: number, output: Float64Array): void {
+/** Fills `count` places of `output` from a ring of samples, read at `from`, `from + stride` and so on, by cubic interpolation. */
+export function readBetween(
+  ring: Float64Array,
+  from: number,
+  stride: number,
+  output: Float64Array,
+  first: number,
+  count: number,
+): void {
   const whole = Math.floor(from);
   const [a, b, c, d] = cubicWeights(from - whole);
-  for (let k = 0, i = whole & SAMPLES; k < output.length; k++, i += stride) {
+  for (let k = first, i = whole & SAMPLES; k < first + count; k++, i += stride) {
     output[k] =
       a * ring[(i - 1) & SAMPLES] + b * ring[i & SAMPLES] + c * ring[(i + 1) & SAMPLES] + d * ring[(i + 2) & SAMPLES];
   }

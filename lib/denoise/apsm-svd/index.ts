@@ -49,7 +49,7 @@ const schema = {
   }),
   window: field.optional({
     label: 'Window',
-    help: 'The stretch whose beats form one matrix.',
+    help: 'The stretch whose beats form one matrix. It holds at most 50000 samples.',
     empty: '30, or 10 for PSM-SVD',
     min: 6,
     max: 30,
@@ -64,6 +64,8 @@ const schema = {
 /** Takes muscle noise out of an ECG by comparing each beat with others. */
 export const apsmSvd = aligned({
   schema,
+  // Catching up after the warm-up does several times a slice's work.
+  sliceSeconds: 1,
   rates: { min: 100, max: 8000 },
   create(settings, { fs }) {
     const { method, window, lookahead } = settings;

@@ -1,48 +1,56 @@
-import { dot, mean, peakOffset } from '../../dsp/statistics';
-import { AFTER, type Beat, type BeatReader, FADE, PARTS, leadOf } from './beat';
+import { clamp, mean, peakOffset } from '../../dsp/statistics';
+import { AFTER, Beat, type BeatReader, FADE, OUTLINE, PARTS, type Part, QRS_PART, distance } from './beat';
 import { RATE } from './grid';
-import { T } from './tuning';
+import { Shortlist } from './shortlist';
 
-/** A beat that stands in for another, in one part. The weights of all sum to 1. */
-export interface Neighbour {
-  beat: Beat;
-  row: Float64Array;
-  weight: number;
-  /** The mean square by which it is expected to be off. */
-  error: number;
+/** The beats that stand in for another, in one of its parts. Their weights sum to 1. */
+export interface Neighbours {
+  beats: Beat[];
+  weights: number[];
 }
 
-const ALIGNING_NEIGHBOURS = 6;
 const LONGEST_INTERVAL = 2 * RATE;
+const INTERVALS_KEPT = 8;
+/** Alignment moves a beat by at most this many samples. */
+const LONGEST_SHIFT = 6;
+/** A beat is aligned with the most similar few of this many of the latest. */
+const ALIGNING_SPAN = 48;
+const ALIGNING_NEIGHBOURS = 6;
+/** Each part takes its neighbours from a pool of the beats with the most similar QRS complexes. */
+const POOL = 32;
+const NEIGHBOURS = 20;
+/** The error that outlines do not show: per unit of a row's noise power, and as shares of the QRS complex's power. */
+const NOISE_COST = 0.6;
+const TIMING_COST = 0.2;
+const LEAST_ERROR = 0.002;
+/** Shapes drift, so a row this many samples away counts as twice as far off. */
+const DOUBLING_AGE = 100 * RATE;
 
-export function distance(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let k = 0; k < a.length; k++) total += (a[k] - b[k]) * (a[k] - b[k]);
-  return total / a.length;
-}
+const FLAT = new Float64Array(OUTLINE);
 
-/** The positions of the `count` smallest errors, the smallest first. */
-function smallest(errors: Float64Array, length: number, count: number): number[] {
-  const best: number[] = [];
-  for (let j = 0; j < length; j++) {
-    const error = errors[j];
-    if (!(error < (best.length === count ? errors[best[count - 1]] : Infinity))) continue;
-    let k = Math.min(best.length, count - 1);
-    for (; k > 0 && errors[best[k - 1]] > error; k--) best[k] = best[k - 1];
-    best[k] = j;
+/** Fills one part of `outline` with the neighbours' weighted mean. */
+export function meanOutline({ beats, weights }: Neighbours, { first, count }: Part, outline: Float64Array): void {
+  outline.fill(0, first, first + count);
+  for (let j = 0; j < beats.length; j++) {
+    const other = beats[j].outline;
+    const weight = weights[j];
+    for (let k = first; k < first + count; k++) outline[k] += weight * other[k];
   }
-  return best;
 }
 
 /** The recent beats, aligned with each other: the periodic segment matrix. */
 export class Library {
   private readonly beats: Beat[] = [];
-  private readonly errors = new Float64Array(1024);
-  private readonly scratch = new Float64Array(PARTS[1].count);
-  /** The latest beat, until it has its row. */
+  private readonly intervals: number[] = [];
+  /** For alignment; by the QRS complex; and out of those, for one part. */
+  private readonly closest = new Shortlist(ALIGNING_NEIGHBOURS);
+  private readonly pool = new Shortlist(POOL);
+  private readonly chosen = new Shortlist(NEIGHBOURS);
+  private readonly trial = new Float64Array(OUTLINE);
+  private readonly target = new Float64Array(OUTLINE);
+  /** The latest beat, until the next one tells where its row ends. */
   private open?: Beat;
   private latest = -Infinity;
-  private intervals: number[] = [];
 
   constructor(private readonly reader: BeatReader) {}
 
@@ -51,18 +59,21 @@ export class Library {
     return mean(this.intervals) || LONGEST_INTERVAL;
   }
 
+  /** Takes in a detected beat, and forgets all but the last `memory`. */
   admit(found: number, confidence: number, memory: number): Beat {
-    const { reader } = this;
-    const at = this.align(found);
-    const outlines = PARTS.map((_, part) => reader.outline(at, part));
-    const interval = Math.min(Math.max(1, at - this.latest), LONGEST_INTERVAL);
-    const prematurity = Math.max(-1, 1 - interval / this.usualInterval);
-    const beat = { at, confidence, interval, prematurity, outlines, noise: reader.noise(at) };
-    this.close(Math.round(interval) - leadOf(beat) + FADE);
-    if (this.beats.length > memory) this.beats.splice(0, this.beats.length - memory);
-    if (at - this.latest < 2 * LONGEST_INTERVAL) this.intervals = [...this.intervals.slice(-7), at - this.latest];
+    const { beats, intervals } = this;
+    const beat = new Beat();
+    beat.at = this.align(found);
+    beat.confidence = confidence;
+    const interval = beat.at - this.latest;
+    beat.interval = clamp(interval, 1, LONGEST_INTERVAL);
+    beat.prematurity = Math.max(-1, 1 - beat.interval / this.usualInterval);
+    this.reader.describe(beat);
+    this.close(Math.round(beat.interval) - beat.lead + FADE);
+    while (beats.length > memory) beats.shift();
+    if (interval < 2 * LONGEST_INTERVAL && intervals.push(interval) > INTERVALS_KEPT) intervals.shift();
     this.open = beat;
-    this.latest = at;
+    this.latest = beat.at;
     return beat;
   }
 
@@ -71,63 +82,77 @@ export class Library {
     if (end > this.latest + LONGEST_INTERVAL) this.close(AFTER);
   }
 
-  /** For each part of a beat, the others that are most like it. */
-  neighbours(beat: Beat): Neighbour[][] {
-    const { errors } = this;
-    const qrs = beat.outlines[1];
-    const energy = dot(qrs, qrs) / qrs.length;
-    const mismatch = (other: Beat) =>
-      T.rr * energy * ((beat.interval - other.interval) / (beat.interval + other.interval)) ** 2;
-    this.beats.forEach((other, j) => {
-      const age = Math.abs(beat.at - other.at) / RATE;
-      const error = distance(qrs, other.outlines[1]) + T.beta * other.noise[1] + T.eps * energy + mismatch(other);
-      errors[j] = other === beat ? Infinity : error * (1 + T.age * age);
-    });
-    const pool = smallest(errors, this.beats.length, T.pool).map((j) => ({ other: this.beats[j], error: errors[j] }));
-    return beat.outlines.map((outline, part) => {
-      pool.forEach(({ other, error }, j) => {
-        const own = T.lam * distance(outline, other.outlines[part]) + T.beta * other.noise[part];
-        errors[j] = part === 1 ? error : T.qrsShare * error + own;
-      });
-      return this.weigh(smallest(errors, pool.length, T.K), (j) => pool[j].other);
+  /** For each part of a beat, the others that are expected to be the least off. The beat itself is never among them. */
+  neighbours(beat: Beat): Neighbours[] {
+    const { beats, pool, chosen } = this;
+    const { outline } = beat;
+    const energy = distance(outline, FLAT, QRS_PART);
+    pool.length = 0;
+    for (let j = beats.length - 1; j >= 0; j--) {
+      const other = beats[j];
+      if (other === beat) continue;
+      const timing = (beat.interval - other.interval) / (beat.interval + other.interval);
+      const unseen = NOISE_COST * other.noise[1] + energy * (LEAST_ERROR + TIMING_COST * timing * timing);
+      const ageing = 1 + Math.abs(beat.at - other.at) / DOUBLING_AGE;
+      if (ageing * unseen < pool.bar) pool.offer(j, ageing * (distance(outline, other.outline, QRS_PART) + unseen));
+    }
+    return PARTS.map((part, p) => {
+      chosen.length = 0;
+      for (let k = 0; k < pool.length; k++) {
+        const other = beats[pool.ids[k]];
+        const own = part === QRS_PART ? 0 : distance(outline, other.outline, part) + 2 * NOISE_COST * other.noise[p];
+        chosen.offer(pool.ids[k], pool.errors[k] + own);
+      }
+      return this.weigh(chosen);
     });
   }
 
-  private weigh(chosen: number[], beatAt: (position: number) => Beat): Neighbour[] {
-    const { errors } = this;
-    const weights = chosen.map((j) => (errors[j] > 0 ? errors[chosen[0]] / errors[j] : 1) ** T.pow);
-    const total = weights.reduce((a, b) => a + b, 0);
-    return chosen.map((j, k) => {
-      const beat = beatAt(j);
-      return { beat, row: beat.row as Float64Array, weight: weights[k] / total, error: errors[j] };
-    });
+  /** By the inverse square of the error: all errors include the beat's own noise, so a noisy beat gets even weights. */
+  private weigh({ ids, errors, length }: Shortlist): Neighbours {
+    const beats: Beat[] = [];
+    const weights: number[] = [];
+    let total = 0;
+    for (let k = 0; k < length; k++) {
+      const ratio = errors[k] > 0 ? errors[0] / errors[k] : 1;
+      beats.push(this.beats[ids[k]]);
+      weights.push(ratio * ratio);
+      total += ratio * ratio;
+    }
+    for (let k = 0; k < length; k++) weights[k] /= total;
+    return { beats, weights };
   }
 
   /** Moves a beat, to a fraction of a sample, to where it best fits the mean of those that are like it. */
   private align(found: number): number {
-    const { reader, errors, scratch, beats } = this;
+    const { beats, closest, trial } = this;
     if (beats.length === 0) return found;
-    reader.outline(found, 1, scratch);
-    beats.forEach((other, j) => (errors[j] = distance(scratch, other.outlines[1]) + T.beta * other.noise[1]));
-    const target = new Float64Array(scratch.length);
-    for (const { beat, weight } of this.weigh(smallest(errors, beats.length, ALIGNING_NEIGHBOURS), (j) => beats[j])) {
-      for (let k = 0; k < target.length; k++) target[k] += weight * beat.outlines[1][k];
+    this.reader.readPart(found, QRS_PART, trial);
+    closest.length = 0;
+    for (let j = beats.length - 1; j >= Math.max(0, beats.length - ALIGNING_SPAN); j--) {
+      closest.offer(j, distance(trial, beats[j].outline, QRS_PART) + NOISE_COST * beats[j].noise[1]);
     }
-    const misfit = (at: number) => distance(reader.outline(at, 1, scratch), target);
+    meanOutline(this.weigh(closest), QRS_PART, this.target);
+    const direction = this.misfit(found - 1) < this.misfit(found + 1) ? -1 : 1;
     let at = found;
-    let [before, here, after] = [misfit(at - 1), misfit(at), misfit(at + 1)];
-    for (let step = 0; step < T.shift && Math.min(before, after) < here; step++) {
-      if (before < after) [before, here, after] = [misfit(--at - 1), before, here];
-      else [before, here, after] = [here, after, misfit(++at + 1)];
+    let behind = this.misfit(at - direction);
+    let here = this.misfit(at);
+    let ahead = this.misfit(at + direction);
+    for (let step = 0; step < LONGEST_SHIFT && ahead < here; step++) {
+      at += direction;
+      behind = here;
+      here = ahead;
+      ahead = this.misfit(at + direction);
     }
-    return at + peakOffset(before, here, after);
+    return at + direction * peakOffset(behind, here, ahead);
+  }
+
+  private misfit(at: number): number {
+    this.reader.readPart(at, QRS_PART, this.trial);
+    return distance(this.trial, this.target, QRS_PART);
   }
 
   private close(after: number): void {
-    const { open, beats } = this;
+    if (this.open && this.reader.readRow(this.open, after)) this.beats.push(this.open);
     this.open = undefined;
-    if (!open) return;
-    open.row = this.reader.row(open.at, Math.max(2 * FADE + 36, Math.min(AFTER, after)));
-    if (open.row) beats.push(open);
   }
 }

@@ -26,7 +26,9 @@ export interface Reconstruction {
 
 function centred(x: Float64Array): Float64Array {
   const level = mean(x);
-  return x.map((value) => value - level);
+  const rest = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) rest[i] = x[i] - level;
+  return rest;
 }
 
 /** Means of `factor` samples each. */
@@ -60,14 +62,19 @@ export function envelopePeriod(x: Float64Array, fs: number): number {
 
 /** The highest peaks that lie more than `constraint` samples apart, on the side to which the signal leans. */
 export function pursuePeaks(x: Float64Array, constraint: number): number[] {
-  const sign = x.reduce((skew, value) => skew + value ** 3, 0) < 0 ? -1 : 1;
+  let skew = 0;
+  for (let i = 0; i < x.length; i++) skew += x[i] * x[i] * x[i];
+  const sign = skew < 0 ? -1 : 1;
   const tops: number[] = [];
   for (let i = 1; i + 1 < x.length; i++) {
     if (sign * x[i] > 0 && sign * (x[i] - x[i - 1]) > 0 && sign * (x[i] - x[i + 1]) >= 0) tops.push(i);
   }
   const peaks: number[] = [];
+  const barred = new Uint8Array(x.length);
   for (const at of tops.sort((a, b) => sign * (x[b] - x[a]))) {
-    if (peaks.every((other) => Math.abs(other - at) > constraint)) peaks.push(at);
+    if (barred[at]) continue;
+    peaks.push(at);
+    barred.fill(1, Math.max(0, at - constraint), at + constraint + 1);
   }
   return peaks.sort((a, b) => a - b);
 }
@@ -87,7 +94,8 @@ export function rankOne(x: Float64Array, starts: number[], length: number): Floa
       counts[start + k]++;
     }
   });
-  return x.map((value, i) => value + change[i] / Math.max(1, counts[i]));
+  for (let i = 0; i < x.length; i++) change[i] = x[i] + change[i] / Math.max(1, counts[i]);
+  return change;
 }
 
 /** Rows of 2Z samples, centred on the R peaks (equations 12 to 14). */

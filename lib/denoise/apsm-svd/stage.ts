@@ -52,14 +52,13 @@ export class ApsmStage implements Stage<Controls> {
     const { denoiser, conversion } = this;
     const cleaned = denoiser.take();
     const signal = conversion?.fromWorkingRate(cleaned, denoiser.topGains, last) ?? cleaned;
-    if (!conversion) denoiser.topGains.dropBefore(Infinity);
     return { length: signal.length, signals: [signal], status: this.status() };
   }
 
   private status(): Status {
     const { progress } = this.denoiser;
     if (!progress) return { text: 'learning', level: 'working' };
-    if (progress.heartRate === undefined) return { text: 'no beats, passing through', level: 'warning' };
+    if (progress.heartRate === undefined) return { text: 'no beats', level: 'warning' };
     return { text: `${Math.round(progress.heartRate)}/min · ${Math.round(100 * progress.removed)}% removed` };
   }
 }

@@ -6,6 +6,10 @@ import type { Reconstruction } from './published';
 const SHORTEST_STREAM = 5;
 /** Seconds; from here the window grows to its full length. */
 const WARM_UP = 10;
+/** Samples; a longer window would hold up the event loop. */
+const LONGEST_WINDOW = 50000;
+/** No more than this share of a window lies ahead of what it emits. */
+const MOST_AHEAD = 0.6;
 /** The share of the lookahead that each window emits; the remainder lets the rows over that stretch be complete. */
 const HOP_SHARE = 0.5;
 
@@ -24,9 +28,9 @@ export class WindowedStage implements Stage<unknown> {
     { window, lookahead }: { window: number; lookahead: number },
     private readonly fs: number,
   ) {
-    const delay = Math.min(lookahead, 0.6 * window, WARM_UP) * fs;
-    this.length = Math.round(window * fs);
-    this.windowEnd = Math.round(Math.min(window, WARM_UP) * fs);
+    this.length = Math.min(Math.round(window * fs), LONGEST_WINDOW);
+    this.windowEnd = Math.min(this.length, Math.round(WARM_UP * fs));
+    const delay = Math.min(lookahead * fs, MOST_AHEAD * this.length, this.windowEnd);
     this.hop = Math.floor(HOP_SHARE * delay);
     this.margin = Math.floor(delay) - this.hop;
   }

@@ -1,14 +1,13 @@
 """Fits the network that turns clues into band gains, for the highest mean output SNR in dB. Needs NumPy.
 
-Usage: python3 scripts/apsm-gains/fit.py COLLECTED_FILE OUTPUT_JSON [EPOCHS]
+main.mjs runs it as: fit.py COLLECTED_FILE OUTPUT_JSON EPOCHS
 """
 import json
-import os
 import sys
 
 import numpy as np
 
-HIDDEN = [int(n) for n in os.environ.get('H','32,24').split(',')]
+HIDDEN = [32, 24]
 RUN = 10  # consecutive steps in an example; gains are joined by straight lines between them
 BATCH = 96
 LEARNING_RATE = 4e-3
@@ -17,14 +16,13 @@ MOST_TRUST = 1.25  # as in gains.ts
 GOOD_ENOUGH = 10**-3.3  # an error this far below the ECG's power no longer counts in dB
 
 source, target = sys.argv[1:3]
-epochs = int(sys.argv[3]) if len(sys.argv) > 3 else 20
+epochs = int(sys.argv[3])
 steps, clues, bands = np.fromfile(source, "f4", 3).astype(int)
 cell_width = 2 * bands + 2
 runs = np.fromfile(source, "f4", offset=12).reshape(-1, RUN, clues + 2 * cell_width)
 case_of = np.arange(len(runs)) // (steps // RUN)
 centre = runs[::7, :, :clues].mean((0, 1), dtype="f8").astype("f4")
 spread = runs[::7, :, :clues].std((0, 1), dtype="f8").astype("f4") + 0.05
-for k in os.environ.get('DROP','').split(): spread[int(k)]=1e9
 
 random = np.random.default_rng(1)
 sizes = [clues, *HIDDEN, 2 * bands]

@@ -5,32 +5,38 @@ import { RATE } from '#lib/denoise/apsm-svd/grid';
 import { IirFilter, bandpass, butterworth, filterBothWays } from '#lib/dsp/iir';
 import { Random } from '#lib/dsp/random';
 import { PolyphaseBank, Resampler } from '#lib/dsp/resampler';
-import { mean, median, variance } from '#lib/dsp/statistics';
+import { clamp, mean, variance } from '#lib/dsp/statistics';
 import { readRecording } from '#lib/formats/open-recording';
 import { EcgGenerator } from '#lib/synth/ecg';
 import { drift, muscleNoise, tones, whiteNoise } from '#lib/synth/noise-sources';
 
-const LENGTH = 100 * RATE;
+const LENGTH = 80 * RATE;
 /** Seconds. What lies outside is never fitted to, and so can be scored on. */
 const ECG_SPANS = [
   [0, 290],
-  [430, 890],
-  [1030, 1800],
+  [1210, 1800],
 ];
 const NOISE_SPAN = [1330, 1800];
+const QRS_REACH = Math.round(0.13 * RATE);
 const NORMAL_LABELS = 'NLRej/';
 const ODD_LABELS = 'AaJSVEFfQ!';
 
 const filtered = (x, kind, hertz, order = 2) => filterBothWays(butterworth(kind, order, hertz, RATE), x);
-const scaled = (x, gain) => x.map((value) => gain * value);
-const added = (x, y, gain = 1) => x.map((value, i) => value + gain * y[i]);
+const scaled = (x, gain) => added(new Float64Array(x.length), x, gain);
 const normalised = (x) => scaled(x, variance(x) ** -0.5);
 
-export async function readData(folder, keeps = () => true) {
+function added(x, y, gain = 1) {
+  const total = x.slice();
+  for (let i = 0; i < total.length; i++) total[i] += gain * y[i];
+  return total;
+}
+
+export async function readData(folder, heldOut) {
   const names = fs.readdirSync(path.join(folder, 'mitdb')).filter((name) => name.endsWith('.hea'));
   const read = (...parts) => readRecording(path.join(folder, ...parts));
   const records = [];
-  for (const name of names.sort().filter(keeps)) records.push(await read('mitdb', name));
+  for (const name of names.sort())
+    if (!heldOut.includes(path.parse(name).name)) records.push(await read('mitdb', name));
   return { records, muscle: await read('noise', 'ma.hea'), motion: await read('noise', 'em.hea') };
 }
 
@@ -76,14 +82,15 @@ class Case {
     return { clean: data.map((value) => value - level), beats };
   }
 
-  /** Adds a few seconds of waves that are no beats but must stay, like those of flutter or fibrillation. */
+  /** Puts in a few seconds without beats: a standstill, or waves that must stay, like those of fibrillation. */
   withOscillation({ clean, beats }) {
-    const from = Math.floor(this.between(0.2, 0.8) * LENGTH);
-    const length = Math.floor(this.between(2, 12) * RATE);
+    const opening = this.chance(0.25);
+    const from = opening ? 0 : Math.floor(this.between(0.2, 0.8) * LENGTH);
+    const length = Math.floor((opening ? this.between(10, 40) : this.between(2, 12)) * RATE);
     const hertz = this.between(3, 7);
     const band = bandpass(2, hertz * this.between(0.6, 0.95), hertz * this.between(1.05, 1.5), RATE);
     const waves = normalised(new IirFilter(band).process(whiteNoise(this.random)(length + RATE)).subarray(RATE));
-    const height = this.logBetween(0.5, 2) * Math.sqrt(variance(clean));
+    const height = (this.chance(0.2) ? 0 : this.logBetween(0.3, 2)) * Math.sqrt(variance(clean));
     const changed = clean.slice();
     for (let k = 0; k < length; k++) {
       const share = Math.min(1, Math.min(k, length - k) / (0.1 * RATE));
@@ -119,7 +126,7 @@ class Case {
 
   make() {
     let ecg = this.chance(0.08) ? this.syntheticEcg() : this.recordedEcg();
-    if (this.chance(0.06)) ecg = this.withOscillation(ecg);
+    if (this.chance(0.08)) ecg = this.withOscillation(ecg);
     let { clean } = ecg;
     const size = Math.sqrt(variance(clean));
     let noise = normalised(this.noise());
@@ -143,15 +150,24 @@ class Case {
   }
 }
 
-/** Odd beats count for more. Seconds in which the record has muscle noise of its own are no truth, and do not count. */
+/**
+ * Odd beats count for more, and small ones most, since a squared error would give them up first. Seconds in which the
+ * record has muscle noise of its own are no truth, and do not count.
+ */
 function weightsOf(clean, beats) {
   const weights = new Float64Array(LENGTH).fill(1);
+  const power = variance(clean);
   for (const { at, label } of beats) {
-    if (at > 0 && ODD_LABELS.includes(label)) weights.fill(2.5, Math.max(0, at - 0.13 * RATE), at + 0.13 * RATE);
+    if (at < QRS_REACH || at > LENGTH - QRS_REACH || !ODD_LABELS.includes(label)) continue;
+    const smallness = (1.5 * power) / variance(clean.subarray(at - QRS_REACH, at + QRS_REACH));
+    weights.fill(3 * clamp(smallness, 1, 5), at - QRS_REACH, at + QRS_REACH);
   }
-  const hiss = filtered(clean, 'highpass', 25).map((value) => value * value);
-  const limit = 0.002 * variance(clean);
-  for (let i = 0; i < LENGTH; i += RATE) if (median(hiss.subarray(i, i + RATE)) > limit) weights.fill(0, i, i + RATE);
+  const hiss = filtered(clean, 'highpass', 25);
+  const limit = 0.002 * power;
+  for (let i = 0; i < LENGTH; i += RATE) {
+    const loud = hiss.subarray(i, i + RATE).reduce((count, value) => count + (value * value > limit), 0);
+    if (loud > RATE / 2) weights.fill(0, i, i + RATE);
+  }
   return weights;
 }
 
