@@ -31,6 +31,14 @@ export interface RecordedStream {
 
 const indexAt = (seconds: number, fs: number): number => Math.max(0, Math.ceil(seconds * fs - INDEX_SLACK));
 
+/** They nearly always are in order, and checking that takes a fraction of the time of sorting. */
+function inOrder(annotations: Annotation[]): Annotation[] {
+  for (let i = 1; i < annotations.length; i++) {
+    if (annotations[i].time < annotations[i - 1].time) return annotations.sort((a, b) => a.time - b.time);
+  }
+  return annotations;
+}
+
 /** An opened recording. It holds no file open, so there is nothing to close. */
 export class Recording {
   readonly format: string;
@@ -62,7 +70,7 @@ export class Recording {
     this.format = contents.format;
     this.duration = contents.duration;
     this.estimated = contents.estimated ?? false;
-    this.annotations = contents.annotations.sort((a, b) => a.time - b.time);
+    this.annotations = inOrder(contents.annotations);
     const warnings = [
       ...contents.warnings,
       ...this.channels.flatMap(({ name, problem }) =>
@@ -159,7 +167,8 @@ export class Recording {
       const at = time * fs;
       return Math.abs(at - Math.round(at)) < INDEX_SLACK ? Math.round(at) : at;
     };
-    let next = annotations.findLastIndex((annotation) => indexOf(annotation) < first) + 1;
+    let next = 0;
+    while (next < annotations.length && indexOf(annotations[next]) < first) next++;
     return (end) => {
       const events: SignalEvent[] = [];
       for (; next < annotations.length && indexOf(annotations[next]) < end; next++) {

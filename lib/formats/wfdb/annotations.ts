@@ -11,7 +11,7 @@ export const ANNOTATION_SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r';
 const [SKIP, AUX] = [59, 63];
 const NOTE = 22;
 const MOST_BYTES = 2 ** 25;
-const WORDS_PER_TURN = 2 ** 14;
+const WORDS_PER_TURN = 2 ** 12;
 
 interface Mark {
   tick: number;
@@ -47,6 +47,7 @@ async function readFile(file: Bytes, fs: number, warnings: string[]): Promise<An
     throw new InputError(`${quote(file.name)} has over ${MOST_BYTES} bytes`, 'Set Annotations (annotator) to none');
   }
   const annotations: Annotation[] = [];
+  const subject = quote(file.name);
   const symbols = ANNOTATION_SYMBOLS.split('');
   let ticksPerSecond = fs;
   let defining = false;
@@ -59,11 +60,11 @@ async function readFile(file: Bytes, fs: number, warnings: string[]): Promise<An
       ticksPerSecond = Number(/^## time resolution: (\d[\d.e+]*)/.exec(note)?.[1]) || ticksPerSecond;
     } else if (code > 0) {
       const [time, label] = [tick / ticksPerSecond, symbols[code]?.trim() || `[${code}]`];
-      checkCount(annotations.push(note ? { time, label, note } : { time, label }), 'annotations', quote(file.name));
+      checkCount(annotations.push(note ? { time, label, note } : { time, label }), 'annotations', subject);
     }
   };
   if (!(await readMarks(await file.read(0, file.size), take))) {
-    warnings.push(`${quote(file.name)} is cut short after ${annotations.length} annotations.`);
+    warnings.push(`${subject} is cut short after ${annotations.length} annotations.`);
   }
   return annotations;
 }
