@@ -1,7 +1,7 @@
 // The layouts in which devices and programs export their samples. The figures in them are made up.
 import assert from 'node:assert/strict';
 import { assertNear } from '../helpers/assert.mjs';
-import { assertWarned, readAll, series } from '../helpers/recordings.mjs';
+import { assertRefused, assertWarned, readAll, series } from '../helpers/recordings.mjs';
 
 const LENGTH = 600;
 const x = series(LENGTH, (i) => Math.round(900 * Math.sin(i / 7)) / 1000 || 0);
@@ -68,6 +68,21 @@ const EXPORTS = {
       rows((i) => `${(EPOCH + (i * 1000) / 512).toExponential(15).replace('e+', 'E')}\t${x[i]}\t${y[i]}\t`),
     512,
     { 'S_1_ECG_LA-RA_24BIT_CAL': ['mV', x], S_1_ECG_EMG_Status1_CAL: [undefined, y] },
+  ],
+  'Shimmer Consensys with formatted times': [
+    `"sep=,"\nS_Timestamp_FormattedUnix_CAL,S_ECG_CAL,\nyyyy/mm/dd hh:mm:ss.000,mV,\n${rows(
+      (i) =>
+        `${iso(i / 0.256)
+          .replace('T', ' ')
+          .replaceAll('-', '/')},${x[i]},`,
+    )}`,
+    256,
+    { S_ECG_CAL: ['mV', x] },
+  ],
+  'PhysioNet, quoted again': [
+    `"'Elapsed time'","'II'"\n"'hh:mm:ss.mmm'","'mV'"\n${rows((i) => `"'0:0${(i / 100).toFixed(3)}'","${x[i]}"`)}`,
+    100,
+    { II: ['mV', x] },
   ],
   'Shimmer Capture': [
     `Shimmer,Shimmer,Shimmer,Shimmer,\nTimestamp,Timestamp,ECG,ECG,\nRAW,CAL,RAW,CAL,\nno units,mSecs,no units,mVolts,\n${rows((i) => `${(640 * i) % 65536},${i * 19.53125},${y[i]},${x[i]},`)}`,
@@ -220,6 +235,11 @@ describe('reading exports as text', () => {
       );
     });
   }
+
+  it('refuses an Apple Watch file whose numbers a spreadsheet has torn in two', async () => {
+    const text = `Messrate;512 Hertz\nEinheit;µV\n;\n${rows((i) => (100 * x[i]).toFixed(3).replace('.', ';'))}`;
+    await assertRefused(text, /^Line 2 .* split in two at their decimal comma/);
+  });
 
   const block = (interval, seconds, titles, row) =>
     `Interval=\t${interval} s\nExcelDateTime=\t${45_000 + seconds / 86_400}\t03/15/23 00:00:00\nTimeFormat=\tStartOfBlock\nDateFormat=\t\n` +

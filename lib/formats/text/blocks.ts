@@ -9,7 +9,7 @@ import { Cells, type Dialect, isComment } from './cells';
 import { type Line, findDialect } from './dialect';
 import { type Layout, findLayouts } from './layout';
 import { BEGINNING, type LineSource, type Position, lineNumber, positionIn } from './lines';
-import { doubtsAbout } from './doubts';
+import { checkNotTorn, doubtsAbout } from './doubts';
 import { findHeadings } from './names';
 import { numberIn } from './numbers';
 import { OWN_DIALECT, ownHeader } from './own';
@@ -126,6 +126,7 @@ class BlockReader {
     checkCount(table.columns.length, 'channels', file.subject);
     await nextTurn();
     const preamble = head.slice(0, table.first);
+    checkNotTorn(preamble, table, dialect);
     const texts = joinQuoted(preamble);
     const filled = table.columns.map(({ kind }) => kind !== 'empty');
     const timed =

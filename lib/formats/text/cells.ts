@@ -61,6 +61,17 @@ export class Cells {
         for (start++; start < end && isBlank(line.charCodeAt(start));) start++;
       }
       while (end > start && isBlank(line.charCodeAt(end - 1))) end--;
+      // PhysioNet's single quotes end up within the double ones of a program that saves its files again.
+      if (
+        opening === QUOTE &&
+        end - start > 1 &&
+        line[start] === "'" &&
+        line[end - 1] === "'" &&
+        !this.dialect.strict
+      ) {
+        start++;
+        end--;
+      }
       starts[count] = start;
       ends[count++] = end;
     }

@@ -1,7 +1,10 @@
 import { InputError } from '../../signal/errors';
-import { Cells, type Dialect, isComment } from './cells';
+import { namesTime } from '../timing/time-units';
+import { Cells, type Dialect, isComment, splitBy } from './cells';
 import type { Line } from './dialect';
+import { fitsUnitRow } from './headings';
 import { LONGEST_STATEMENT } from './preamble';
+import type { Table } from './table';
 
 /**
  * Warnings of lines above a table of `width` columns that may have been meant as part of it.
@@ -36,4 +39,26 @@ export function doubtsAbout(preamble: Line[], dialect: Dialect, width: number, n
     lines.length > 1;
   const numeric = spoilt ? last : lines.slice(0, -1).find(({ count, numbers }) => numbers === count);
   return numeric ? [`${numeric.place()} holds numbers above the table, and is not read.`] : [];
+}
+
+/** A spreadsheet in another language tears `-144,875` under `Unit,µV` into two columns of whole numbers. */
+export function checkNotTorn(preamble: Line[], { columns }: Table, { separator }: Dialect): void {
+  const filled = columns.filter(({ kind }) => kind !== 'empty');
+  const last = preamble.findLast(({ text }) => /\p{L}/u.test(text));
+  if (!last || filled.length !== 2) return;
+  const [key, unit = ''] = splitBy(separator, last.text.slice(0, LONGEST_STATEMENT));
+  const whole = /^[+-]?\d*$/;
+  const torn = filled[0].texts.every((text) => whole.test(text)) && filled[1].texts.every((text) => /^\d*$/.test(text));
+  if (
+    torn &&
+    /^([µμu]V|мкВ)$/.test(unit) &&
+    !fitsUnitRow(key) &&
+    !namesTime(key) &&
+    filled[0].numbers.some((value) => value < 0)
+  ) {
+    throw new InputError(
+      `${last.place()} gives one unit, but the numbers below it are split in two at their decimal comma`,
+      'Use the file as it was exported, before a spreadsheet saved it',
+    );
+  }
 }

@@ -66,7 +66,7 @@ function fromLists(lines: string[], shape: Shape): { names?: Row; units?: Row } 
   const [stated, ranges] = [listed(UNITS_KEY), listed(/^range$/i)];
   // LabChart puts * for a channel that keeps the unit of its range.
   const unitOf = (c: number): string | undefined =>
-    stated[c] === '' ? undefined : (unitIn(stated[c]) ?? /^[\d.,]+ (.+)$/.exec(ranges[c] ?? '')?.[1]);
+    stated[c] === '' ? undefined : (unitIn(stated[c]) ?? /^[\d.,]+\s+(.+)$/.exec(ranges[c] ?? '')?.[1]);
   if (names)
     return {
       names,

@@ -55,7 +55,7 @@ async function* paced(lines: string[], first = 0): AsyncGenerator<[number, strin
 }
 
 function formOf(cells: Cells, text: string): Form | undefined {
-  if (isComment(text)) return undefined;
+  if (isComment(text) || /^\p{L}+=\s/u.test(text)) return undefined;
   const kinds = cells.split(text).kinds();
   const leading = kinds.find((kind) => kind !== 'empty');
   const gap =

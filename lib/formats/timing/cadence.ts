@@ -28,10 +28,11 @@ export function findCadence(times: Float64Array): Cadence | undefined {
   const steps = times.subarray(1).map((time, i) => time - times[i]);
   const forward = steps.filter((step) => step > 0).sort();
   if (forward.length <= steps.filter((step) => step < 0).length) return undefined;
-  return exactCadence(steps) ?? jitteryCadence(times, forward) ?? roughCadence(steps, forward);
+  return gridCadence(steps) ?? jitteryCadence(times, forward) ?? roughCadence(steps, forward);
 }
 
-function exactCadence(steps: Float64Array): Cadence | undefined {
+/** For times that nearly all lie on a grid. */
+function gridCadence(steps: Float64Array): Cadence | undefined {
   const sorted = steps.toSorted();
   const usual = sorted[(sorted.length - 1) >> 1];
   if (!(usual > 0)) return undefined;
@@ -42,14 +43,22 @@ function exactCadence(steps: Float64Array): Cadence | undefined {
   const singles = sorted.filter((step) => isMultiple(step, 1));
   if (fitting.length < 0.98 * steps.length - 1) return undefined;
   if (comesInBursts(steps, usual)) return undefined;
-  // Rounding can double a step too (800 Hz in whole milliseconds), but it does so at even distances, and loss does not.
-  const doubles = [...steps.keys()].filter((i) => isMultiple(steps[i], 2));
-  const distances = doubles.slice(1).map((row, k) => row - doubles[k]);
-  if (distances.length >= 3) {
-    const distance = median(distances);
-    if (distances.filter((other) => Math.abs(other - distance) <= 1).length > 0.8 * distances.length) return undefined;
+  const isNear = (step: number): boolean => step >= 0 && step < 2.5 * usual;
+  const isOdd = (step: number): boolean => isNear(step) && !isMultiple(step, 1);
+  if (isRounded(steps, isOdd)) {
+    const quantum = Math.abs(median(steps.filter(isOdd)) - usual);
+    return { step: mean(steps.filter(isNear)), jitter: 1.5 * quantum, window: WINDOWS[0], exact: false };
   }
   return { step: mean(singles), jitter: singles[singles.length - 1] - singles[0], window: EXACT_WINDOW, exact: true };
+}
+
+/** Rounding doubles or drops a step too (995 Hz in whole milliseconds), but at even distances, and loss does not. */
+function isRounded(steps: Float64Array, isOdd: (step: number) => boolean): boolean {
+  const odd = [...steps.keys()].filter((i) => isOdd(steps[i]));
+  const distances = odd.slice(1).map((row, k) => row - odd[k]);
+  if (distances.length < 3) return false;
+  const usual = median(distances);
+  return distances.filter((distance) => Math.abs(distance - usual) <= 1).length > 0.8 * distances.length;
 }
 
 /** Rows stamped on arrival are evenly spaced within a burst, but nearly all the time passes between bursts. */
