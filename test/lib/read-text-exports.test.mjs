@@ -274,6 +274,12 @@ describe('reading exports as text', () => {
     assertWarned(result, /^Line 602 .* another block at an unknown time/);
   });
 
+  it('keeps the names where only the preamble is repeated', async () => {
+    const part = (from) => rows((i) => `${y[i]},${from + 10 * i}`);
+    const { data, gaps } = await readAll(`# logger on\necg,time (ms)\n${part(0)}# logger on\n${part(9000)}`);
+    assert.deepEqual([data, gaps], [{ ecg: [...y, ...y] }, [[600, 900]]]);
+  });
+
   it('reads signals that each have a time column of their own, as Delsys writes them', async () => {
     const text = `X[s],EMG 1,X[s],ACC 1\n${rows((i) => `${i / 2000},${x[i]},${i < 30 ? `${i / 100},${y[i]}` : ','}`)}`;
     const { recording, data, warnings } = await readAll(text);

@@ -1,20 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, quote } from '../../signal/errors';
-import { FILE_LIMITS, QUICK_BYTES, checkCount } from '../contents';
+import { QUICK_BYTES, checkCount } from '../contents';
 import type { ReaderOptions } from '../options';
-import { asTimeColumn } from '../timing/columns';
 import { type RateEvidence, type StatedRate, decideRate } from '../timing/rate';
-import { namesTime } from '../timing/time-units';
 import { Cells, type Dialect, isComment } from './cells';
 import { type Line, findDialect } from './dialect';
+import { readTableHeader } from './header';
+import type { Heading } from './headings';
 import { type Layout, findLayouts } from './layout';
 import { BEGINNING, type LineSource, type Position, lineNumber, positionIn } from './lines';
-import { checkNotTorn, doubtsAbout } from './doubts';
-import { findHeadings } from './names';
-import { numberIn } from './numbers';
 import { OWN_DIALECT, ownHeader } from './own';
-import { keyAndValues } from './preamble';
-import { statedRates } from './stated-rate';
 import { type Surveyed, TableSurvey } from './survey';
 import { type Table, findTable } from './table';
 
@@ -22,7 +17,8 @@ import { type Table, findTable } from './table';
 const HEAD_CHUNKS = [2, 8];
 const MOST_HEAD_LINES = 2000;
 const MOST_PREAMBLE_LINES = 1000;
-const DAY = 86_400;
+/** Two measurements of one clock differ by less than this share. */
+const SAME_CLOCK = 0.005;
 
 /** The signals of one rate in a block. */
 export interface Part extends Surveyed {
@@ -66,19 +62,9 @@ async function readHead(source: LineSource, from: Position, chunks: number): Pro
 /** The letters of a line, by which a header is known again when its figures have changed. */
 const lettersOf = (line: string): string => line.slice(0, 200).split('=')[0].replace(/\P{L}/gu, '');
 
-/** A quoted heading may run over two lines. */
-function joinQuoted(lines: Line[]): string[] {
-  const texts: string[] = [];
-  const isOpen = (text = ''): boolean => text.split('"').length % 2 === 0;
-  for (const [i, { text }] of lines.entries()) {
-    const continued = i > 0 && isOpen(texts.at(-1)) && text.includes('"');
-    texts.push(continued ? `${texts.pop()} ${text}` : text);
-  }
-  return texts;
-}
-
 class BlockReader {
   private dialect?: Dialect;
+  private headings?: Heading[];
   private latestRate?: number;
   /** Lines that a later header may begin with. */
   private readonly openings = new Set<string>();
@@ -126,43 +112,19 @@ class BlockReader {
     checkCount(table.columns.length, 'channels', file.subject);
     await nextTurn();
     const preamble = head.slice(0, table.first);
-    checkNotTorn(preamble, table, dialect);
-    const texts = joinQuoted(preamble);
-    const filled = table.columns.map(({ kind }) => kind !== 'empty');
-    const timed =
-      table.columns[0].kind === 'stamp' || asTimeColumn('', undefined, table.columns[0].numbers, true) !== undefined;
-    const headings = findHeadings(texts, { separator: dialect.separator, filled, timed }).slice(
-      0,
-      FILE_LIMITS.channels,
-    );
-    await nextTurn();
-    const stated = table.rate ? [table.rate] : statedRates(preamble, dialect);
-    await nextTurn();
-    const unexplained = table.rate
-      ? []
-      : preamble.filter((line) => !stated.some(({ place }) => place === line.place()));
-    warnings.push(
-      ...doubtsAbout(
-        unexplained,
-        dialect,
-        filled.filter(Boolean).length,
-        headings.some(({ name }) => name),
-      ),
-    );
-    for (const text of texts) this.openings.add(lettersOf(text));
+    const header = await readTableHeader(preamble, table, dialect, warnings);
+    const { named, stated, began, unreadTime } = header;
+    // A later block that names nothing goes on with the columns of the one before.
+    if (named || this.headings?.length !== header.headings.length) this.headings = header.headings;
+    for (const { text } of preamble) this.openings.add(lettersOf(text));
     await nextTurn();
 
-    const unreadTime = table.columns.find(({ kind }, c) => kind === 'text' && namesTime(headings.at(c)?.name ?? ''))
-      ?.texts[0];
     const parts: Part[] = [];
-    for (const layout of findLayouts(table.columns, headings, table.ragged, file.subject, warnings)) {
+    for (const layout of findLayouts(table.columns, this.headings, table.ragged, file.subject, warnings)) {
       const part = await this.survey(layout, dialect, head[table.first].position, stated);
       parts.push({ ...part, fs: this.rateOf({ ...part.evidence, unreadTime }) });
     }
-    const serialDay = texts
-      .map((text) => keyAndValues(text, dialect.separator))
-      .find((list) => /^excel ?date/i.test(list?.key ?? ''));
-    return { place: head[0].place(), parts, began: numberIn(serialDay?.values[0] ?? '') * DAY || undefined };
+    return { place: head[0].place(), parts, began };
   }
 
   private async readOwn(): Promise<Block | undefined> {
@@ -215,9 +177,8 @@ class BlockReader {
     const before = this.latestRate;
     const silent = evidence.stated.length === 0 && (!evidence.column || evidence.column.counter);
     const fs = silent && before ? before : decideRate(evidence, this.options, this.warnings);
-    // Two measurements of one clock differ a little.
     return (this.latestRate =
-      before && evidence.stated.length === 0 && Math.abs(fs / before - 1) < 0.005 ? before : fs);
+      before && evidence.stated.length === 0 && Math.abs(fs / before - 1) < SAME_CLOCK ? before : fs);
   }
 
   private beginsHeader(line: string, { filledWidth }: Layout, dialect: Dialect): boolean {

@@ -73,10 +73,10 @@ export async function readText(file: Bytes, sniffed: Encoding, options: ReaderOp
 /** Blocks share a channel where its name, unit and rate are the same. */
 function enrol({ layout, fs, wordy }: Part, channels: RecordedChannel[]): number[] {
   const taken: number[] = [];
-  const unnamed = layout.signals.every(({ name }) => name === '');
+
   for (const [k, { name, unit, alias, counter }] of layout.signals.entries()) {
     const known = channels.findIndex(
-      (other, c) => other.fs === fs && !taken.includes(c) && (unnamed || (other.name === name && other.unit === unit)),
+      (other, c) => other.fs === fs && !taken.includes(c) && other.name === name && other.unit === unit,
     );
     taken.push(wordy[k] ? -1 : known >= 0 ? known : channels.push({ name, unit, alias, fs, auxiliary: counter }) - 1);
   }

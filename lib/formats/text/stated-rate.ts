@@ -8,7 +8,7 @@ import { LONGEST_STATEMENT, withoutCommentMark } from './preamble';
 
 const NUMBER = String.raw`(?<number>\d+(?:[ '’]\d{3})?(?:[.,]\d+)*(?:e[+-]?\d+)?)`;
 /** Hertz as a word, in the languages of Apple's Health app. */
-const HERTZ_WORD = String.raw`hert?[zsc]\p{L}*|гер?ц\p{L}*|χερτζ|ヘルツ|赫[兹茲]?|헤르츠|เฮิรตซ์|הרץ|هرتز|हर्ट्\p{L}\p{M}*`;
+const HERTZ_WORD = String.raw`hert?[zscț]\p{L}*|héc|гер?ц\p{L}*|χερτζ|ヘルツ|赫[兹茲]?|헤르츠|เฮิรตซ์|הרץ|هرتز|हर्ट्\p{L}\p{M}*`;
 const FREQUENCY_UNIT = String.raw`k?hz|к?гц|k?sps|k?sa?\/s|samples?(?:\/| per )s(?:ec(?:ond)?)?|${HERTZ_WORD}`;
 const RATE_KEY = String.raw`(?:sampl(?:e|ing|\.)?|samp|acquisition|acq|scan|data|ecg|emg)[ _-]?(?:rate|freq\p{L}*|frek\p{L}*)|sampled at|sampling|f_?s|s_?rate|sfreq|sr|abtast(?:rate|frequenz)|messrate|[ée]chantillonnage|muestreo|campionamento|amostragem|próbkowania|дискретизации|выборки|采样频?率|[取採]樣頻?率|サンプ\p{L}+|샘플링? ?(?:속도|레이트|주파수)`;
 const INTERVAL_KEY = String.raw`(?:sampl(?:e|ing)|time)[ _-]?(?:interval|period|step)|abtastintervall|^interval|^dt|^delta[ _]?[xt]`;
