@@ -128,6 +128,13 @@ describe('siesc', () => {
       assertAtMost(deltaOf(result), 1.2);
     });
 
+    it('removes a beat too wide to be found', () => {
+      const result = clean({ x: withEcg((k) => (k === 20 ? [[0, 0.07, 2]] : [...QRS, ...P_AND_T])) });
+      assert.equal(result.frame.events.length, TIMES.length - 1);
+      const left = add(channelOf(result.frame, 'x'), EMG, -1).subarray((TIMES[20] - 0.3) * FS, (TIMES[20] + 0.3) * FS);
+      assertAtMost(Math.max(...left.map(Math.abs)), 0.15);
+    });
+
     it('keeps offset and drift if asked to', () => {
       const kept = add(channelOf(clean({ x }, { removeBaseline: false }).frame, 'x'), EMG, -1);
       assertNear(mean(kept), mean(baseline), 0.1);
@@ -140,6 +147,21 @@ describe('siesc', () => {
         const delta = (cleaned) => deltaBetween(cleaned, channelOf(frame, 'clean'), frame.fs, 1, 39);
         const highpassed = filterBothWays(butterworth('highpass', 2, 40, frame.fs), channelOf(frame, 'emg'));
         assertAtMost(delta(channelOf(run(siesc, frame).frame, 'emg')), delta(highpassed) / 3);
+      });
+    }
+  });
+
+  describeWithData('on recorded beats', () => {
+    for (const [record, most] of [
+      [103, 1],
+      [119, 1],
+      [208, 2.5],
+    ]) {
+      it(`takes out the raw ECG of record ${record}`, async () => {
+        const [frame] = [await readRecording(path.join(DATA, `mitdb/${record}.hea`))].flat();
+        const ecg = frame.channels[0].data.subarray(0, SECONDS * frame.fs);
+        const emg = emgOf(SECONDS, frame.fs).map((value) => 2 * value);
+        assertAtMost(deltaOf(clean({ x: add(emg, ecg) }, {}, frame.fs), emg), most);
       });
     }
   });

@@ -1,6 +1,7 @@
-import { BeatView, type Slot } from './beat-view';
+import { BeatView } from './beat-view';
 import type { Lead } from './lead';
 import { Aligner, costOfFit, costsWithoutTemplate } from './matching';
+import type { Slot } from './slots';
 import { Template } from './template';
 import { Tiling } from './tiling';
 import { Workbench } from './workbench';
@@ -25,6 +26,8 @@ const NOVEL_PENALTY = 16;
 const CLEAR_FIT = 22;
 /** A beat without a template leaves its P and T waves in the residual, so it says little about the EMG. */
 const FIRST_BEAT_WEIGHT = 0.05;
+/** Without a beat, a tile is ECG only up to this band, and at this many times the EMG's power. */
+const SWEEP = { hertz: 20, margin: 5 };
 
 /** Learns the shapes of a stream's beats, and estimates each beat in every lead. */
 export class BeatModel {
@@ -65,7 +68,10 @@ export class BeatModel {
     for (const view of this.views) view.load(slot);
     const usable = this.order.filter((c) => this.views[c].usable);
     const match = usable.length > 0 ? this.match(slot, usable) : undefined;
-    if (!match) return undefined;
+    if (!match) {
+      if (cancel) this.sweep(slot);
+      return undefined;
+    }
     const shape = match.shape ?? this.newShape();
     if (learn) for (const other of this.shapes) other.weight = SHAPE_MEMORY * other.weight + Number(other === shape);
     this.fitEach(shape, usable, match.shift, (view, template, guide, c) => {
@@ -77,6 +83,27 @@ export class BeatModel {
       if (cancel && c < this.signals) view.render(template.estimate(view), slot);
     });
     return Math.round(slot.at) + match.shift + this.views[0].lag;
+  }
+
+  /**
+   * Where no beat is known there may still be one: too wide to be found, or cut by a gap or the stream's end. This
+   * takes out what the lowest bands hold far beyond the EMG.
+   */
+  sweep(slot: Slot): void {
+    const { tiling, tiles: estimate } = this.bench;
+    for (const view of this.views.slice(0, this.signals)) {
+      if (view.emg.isNew) continue;
+      view.load(slot);
+      if (!view.usable) continue;
+      estimate.fill(0);
+      for (let m = 0; tiling.hertz[m] <= SWEEP.hertz; m++) {
+        const emgShare = (SWEEP.margin * view.noise[m]) / tiling.around(view.power, m);
+        const kept = emgShare < 1 ? 1 - emgShare * emgShare : 0;
+        estimate[2 * m] = kept * view.tiles[2 * m];
+        estimate[2 * m + 1] = kept * view.tiles[2 * m + 1];
+      }
+      view.render(estimate, slot);
+    }
   }
 
   private fitEach(

@@ -1,19 +1,10 @@
 import { sum } from '../../dsp/statistics';
 import { EmgModel } from './emg-model';
 import type { Lead } from './lead';
+import type { Slot } from './slots';
 import { type Tiling, WINDOW_SECONDS, fadeIn, squaredModuli } from './tiling';
 
-/** A beat and the stretch that it answers for, in model samples. Neighbours cross-fade where their stretches meet. */
-export interface Slot {
-  at: number;
-  from: number;
-  to: number;
-  previous: number;
-  next: number;
-  odds: number;
-}
-
-export const CROSS_FADE_SECONDS = 0.05;
+const CROSS_FADE_SECONDS = 0.05;
 /** No tile is trusted beyond this ratio to the window's mean power, which keeps noiseless input well-behaved. */
 const NOISE_FLOOR = 1e-7;
 /** Tiles this close to a missing sample count as missing. */

@@ -3,21 +3,18 @@ import type { Status } from '../../signal/processor';
 import { SampleQueue } from '../../signal/sample-queue';
 import { type Block, type Result, type Stage, type StageContext, tooShort } from '../../signal/stage';
 import { BeatModel } from './beat-model';
-import type { Slot } from './beat-view';
 import { HeartFinder } from './heart-finder';
 import { Lead } from './lead';
 import { RateBridge } from './rate-bridge';
-import type { Pick } from './rhythm';
+import { type Slot, SlotPlanner } from './slots';
 
 const HOP_SECONDS = 0.5;
 /** The search for beats starts after the first time, and the output after the second. */
 const LISTEN_SECONDS = 6;
 const LEARN_SECONDS = 9;
 const SHORTEST_SECONDS = 3;
-/** Backlogs from the warm-up are worked off at this pace, so that no push takes long. */
-const BEATS_PER_HOP = 3;
-/** A beat's stretch: at most this far to each side, and up to this share of the way to the next beat. */
-const STRETCH = { before: 0.3, after: 0.48, share: 0.6 };
+/** Backlogs from the warm-up are worked off at this pace, slower with many leads, so that no push takes long. */
+const SLOTS_PER_HOP = { most: 6, least: 3 };
 /** How far a beat's estimate can reach back from it: its stretch, the cross-fade and a lead's lag. */
 const REACH_BACK_SECONDS = 0.6;
 const FLUSH_SECONDS = 1;
@@ -28,12 +25,12 @@ export class Canceller implements Stage {
   private readonly hop: number;
   private readonly leads: Lead[];
   private readonly finder: HeartFinder;
+  private readonly planner: SlotPlanner;
   private readonly model: BeatModel;
   private readonly outputs: { cleaned: SampleQueue; ecg: SampleQueue }[];
   private readonly unlearnt: Slot[] = [];
   private readonly learnt: Slot[] = [];
-  private events: SignalEvent[] = [];
-  private lastEnd = -Infinity;
+  private readonly events: SignalEvent[] = [];
   private settled = 0;
   private length = 0;
   private ended = false;
@@ -47,6 +44,7 @@ export class Canceller implements Stage {
     this.hop = Math.round(HOP_SECONDS * rate);
     this.leads = [...signals, ...references].map(() => new Lead(this.bridge));
     this.finder = new HeartFinder(this.leads.length, signals.length, rate, this.hop);
+    this.planner = new SlotPlanner(rate);
     this.model = new BeatModel(this.leads, signals.length, rate);
     this.outputs = signals.map(() => ({ cleaned: new SampleQueue(), ecg: new SampleQueue() }));
   }
@@ -61,12 +59,16 @@ export class Canceller implements Stage {
   flush(): Result {
     const { fs } = this.context;
     this.ended = true;
+    const learning = this.settled === 0;
+    const before = this.status();
     while (this.outputs[0].cleaned.end < this.length) {
       for (const lead of this.leads) lead.pad(Math.ceil(FLUSH_SECONDS * fs));
       this.work();
     }
     const short = this.length > 0 && this.isShort;
-    return { ...this.result(), warning: short ? tooShort(this.length / fs, SHORTEST_SECONDS) : undefined };
+    const result = { ...this.result(), warning: short ? tooShort(this.length / fs, SHORTEST_SECONDS) : undefined };
+    // The silence after the end is no lost lead.
+    return learning ? result : { ...result, status: before };
   }
 
   private get isShort(): boolean {
@@ -82,27 +84,23 @@ export class Canceller implements Stage {
       if (seconds < LISTEN_SECONDS && !this.ended) continue;
       const picks = finder.decide(this.ended);
       finder.lags.forEach((lag, c) => model.setLag(c, lag ?? 0));
-      if (!this.isShort) for (const pick of picks) this.schedule(pick);
-      this.modelBeats(this.ended || seconds >= LEARN_SECONDS);
+      if (finder.present && !this.isShort) {
+        this.unlearnt.push(...this.planner.plan(picks, this.settled, finder.settled));
+      }
+      this.modelBeats(seconds >= LEARN_SECONDS);
     }
-  }
-
-  private schedule(pick: Pick): void {
-    const { rate } = this.bridge;
-    const from = Math.max(this.lastEnd, pick.at - STRETCH.before * rate);
-    if (from >= pick.at) return;
-    this.lastEnd = pick.at + Math.min(STRETCH.after * rate, STRETCH.share * (pick.next - pick.at));
-    this.unlearnt.push({ ...pick, from, to: this.lastEnd });
   }
 
   /** The beats of the warm-up are all learnt first, and then cancelled with what they have taught. */
   private modelBeats(cancel: boolean): void {
     const { unlearnt, learnt } = this;
-    for (let count = 0; count < BEATS_PER_HOP * (cancel ? 2 : 1); count++) {
+    const pace = Math.max(SLOTS_PER_HOP.least, SLOTS_PER_HOP.most / Math.sqrt(this.leads.length));
+    for (let count = 0; count < (cancel ? pace : pace / 2); count++) {
       const again = cancel ? learnt.shift() : undefined;
       const slot = again ?? unlearnt.shift();
       if (!slot) break;
-      const at = this.model.take(slot, { learn: !again, cancel });
+      if (cancel && !slot.beat) this.model.sweep(slot);
+      const at = slot.beat ? this.model.take(slot, { learn: !again, cancel }) : undefined;
       if (!cancel) learnt.push(slot);
       else if (at !== undefined) this.mark(at * this.bridge.factor);
     }
@@ -118,8 +116,8 @@ export class Canceller implements Stage {
     const until = Math.min(Math.floor(pending - REACH_BACK_SECONDS * this.bridge.rate), this.leads[0].ready);
     if (until <= this.settled) return;
     this.settled = until;
-    // A verdict is about the last seconds, and the output lags behind it, so a beat still to come counts too.
-    const heart = !this.isShort && (this.finder.present || this.lastEnd > until);
+    // A verdict is about the last seconds, and the output lags behind it, so a stretch still to come counts too.
+    const heart = !this.isShort && (this.finder.present || this.planner.end > until);
     this.outputs.forEach(({ cleaned, ecg }, c) => {
       // A lead's lag is known once the heart has shown there, and stays known: the offset does not come and go.
       const shown = !this.isShort && this.finder.lags[c] !== undefined;
@@ -143,9 +141,9 @@ export class Canceller implements Stage {
     const { signals, references } = this.context;
     const { shapeCount } = this.model;
     const source = this.leads.length > 1 ? ` in ${[...signals, ...references][lead]}` : '';
-    const text = `${heartRate ? `${Math.round(heartRate)} bpm` : 'ECG'}${source}${shapeCount > 1 ? `, ${shapeCount} shapes` : ''}`;
-    const referenceLost = references.length > 0 && lead < signals.length;
-    return referenceLost ? { text: `no heart in the ECG lead; ${text}`, level: 'warning' } : { text };
+    const pulse = heartRate ? `${Math.round(heartRate)} bpm` : 'ECG';
+    if (references.length > 0 && lead < signals.length) return { text: `${pulse}, ECG lead lost`, level: 'warning' };
+    return { text: pulse + source + (shapeCount > 1 ? `, ${shapeCount} shapes` : '') };
   }
 }
 

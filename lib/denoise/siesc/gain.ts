@@ -4,6 +4,7 @@ import { clamp } from '../../dsp/statistics';
 const USUAL_VARIANCE = 0.01;
 const LEAST_VARIANCE = 0.001;
 const USUAL_COUPLING = 1;
+const STRONGEST_COUPLING = 2;
 const COUPLING_MEMORY = 0.98;
 /** A measured gain this many variances from the expected one is believed as it stands. */
 const SURPRISE = 4;
@@ -17,7 +18,11 @@ export class GainPrior {
 
   /** `guide` is the beat's gain in the reference lead. */
   expected(guide: number): number {
-    return 1 + clamp((this.agreement + USUAL_COUPLING) / (this.evidence + 1), -2, 2) * (guide - 1);
+    return (
+      1 +
+      clamp((this.agreement + USUAL_COUPLING) / (this.evidence + 1), -STRONGEST_COUPLING, STRONGEST_COUPLING) *
+        (guide - 1)
+    );
   }
 
   /** The prior's precision, for a gain that was `measured` with `precision`. */

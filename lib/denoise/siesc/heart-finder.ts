@@ -52,14 +52,15 @@ export class HeartFinder {
   /** The next beats. Once the stream has `ended`, the silence after it changes no verdict. */
   decide(ended: boolean): Pick[] {
     const { finders, rhythm } = this;
-    const judging = !ended || !this.present;
+    const judging = !ended || this.settled === 0;
     for (const finder of finders) finder.rateModes();
     if (judging) this.chooseLead();
     const { modes, typical, settled: seen } = finders[this.lead];
     const lag = this.lags[this.lead] ?? 0;
     const open: Mode[] = [];
-    for (const { at, height, contrast } of modes)
+    for (const { at, height, contrast } of modes) {
       if (at - lag >= this.settled) open.push({ at: at - lag, height, contrast });
+    }
     this.settled = Math.max(this.settled, seen - DECISION_LAG_SECONDS * this.rate);
     const picks = rhythm.decide(open, typical.height, seen - lag, this.settled);
     const { plain, faint, rhythm: steady } = this.present ? KEPT : FOUND;

@@ -32,7 +32,7 @@ const schema = {
 export const siesc = aligned({
   schema,
   joint: true,
-  sliceSeconds: 1,
+  sliceSeconds: 0.5,
   replacesEvents: 'beat',
   rates: { min: 200, max: 20_000 },
   traces: (_settings, signals) =>

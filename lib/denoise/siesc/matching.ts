@@ -7,7 +7,7 @@ import type { Workbench } from './workbench';
 /** Tiles follow Student's distribution with this tail index, so that a few odd ones do not decide. */
 const TAIL = 4;
 /** A beat starts a new shape if every template leaves more than about this share of its power. */
-const NOVELTY = 1 / 3;
+const NOVELTY = 0.38;
 /** A beat far larger or smaller than a template is likely of another shape. */
 const GAIN_COST = { perSquaredLog: 8, most: 20 };
 const SEARCH_SECONDS = 0.04;

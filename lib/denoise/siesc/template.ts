@@ -11,7 +11,7 @@ const LEAST_VARIATION = 1e-4;
 const DOUBT = 1.3;
 const VARIATION_MEMORY = 0.96;
 /** The mean moves between two beats by this share of their variation. */
-const WANDER = 0.015;
+const WANDER = 0.02;
 /** The share of a beat's gain that the mean takes over. */
 const GAIN_PACE = 0.1;
 /** What is left of the shift after alignment. */

@@ -1,7 +1,7 @@
 import { type Tiling, fadeIn } from './tiling';
 
 /** The core reaches this far from the beat, and in each band one period further. */
-const CORE_SECONDS = 0.07;
+const CORE_SECONDS = 0.075;
 const CORE_FADE_SECONDS = 0.04;
 const SLOWEST_CORE_HZ = 10;
 /** The margin at the lowest frequency, the frequency that adds 1 to it, and what lying outside the core adds. */
