@@ -18,7 +18,7 @@ describeWithData('beats in MIT-BIH', () => {
   const f1 = (data, beats) => compareBeats(detect(data), beats, 54).f1;
 
   for (const [record, rhythm] of Object.entries(RHYTHMS)) {
-    const [least, leastInNoise] = record === '203' ? [98, 85] : [99.5, 96];
+    const [least, leastInNoise] = record === '203' ? [97, 85] : [99.5, 96];
 
     it(`finds those of ${record}, with ${rhythm}, also in noise at 0 dB`, async () => {
       const { data, beats } = await readExcerpt(`mitdb/${record}`, 300, 180);

@@ -109,6 +109,7 @@ describe('beats', () => {
       'noise below 10 Hz': [/noise/, () => lowPassed(10)],
       'muscle noise': [/noise/, () => muscleNoise(FS, new Random(1))(60 * FS)],
       hum: [/noise|flat/, () => add(tone(60, FS, 50), tone(60, FS, 150, 0.3))],
+      'hum that starts with a jolt': [/noise|flat/, () => wave(60, FS, (t) => Math.cos(2 * Math.PI * 60.1 * t))],
       'a slow sine wave': [/noise/, () => tone(60, FS, 1.2)],
     };
     for (const [name, [reason, make]] of Object.entries(cases)) {

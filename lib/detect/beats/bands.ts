@@ -130,7 +130,8 @@ export class Bands {
     const { loudness } = this;
     const at = block * BANDS;
     this.rms(block * BLOCK, BLOCK, loudness, at);
-    if (loudness[at + 1] <= RESOLUTION * Math.abs(this.smooth[block * BLOCK])) loudness.fill(0, at, at + BANDS);
+    const level = Math.abs(this.smooth[block * BLOCK]) + this.beatSize[1];
+    if (loudness[at + 1] <= RESOLUTION * level) loudness.fill(0, at, at + BANDS);
   }
 
   private whiten(block: number): void {

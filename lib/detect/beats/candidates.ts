@@ -1,5 +1,5 @@
 import { BLOCK, type Bands, MASK } from './bands';
-import type { Template } from './templates';
+import type { Template } from './template';
 
 /** A place that may be a beat. Times count samples at the working rate. */
 export class Candidate {

@@ -7,7 +7,8 @@ import { Features } from './features';
 import { BeatPath } from './path';
 import { Presence, type PresenceJudge } from './presence';
 import { Rhythm } from './rhythm';
-import { PEAK_REACH, SHIFT, Templates } from './templates';
+import { PEAK_REACH } from './template';
+import { SHIFT, Templates } from './templates';
 import weights from './weights.json';
 import { RATE, WorkingRate } from './working-rate';
 

@@ -1,7 +1,9 @@
 import { BANDS, BLOCK, BLOCK_MASK, type Bands, MASK } from './bands';
 import type { Candidate } from './candidates';
-import type { Template, Templates } from './templates';
+import type { Template } from './template';
+import type { Templates } from './templates';
 
+/** The network's weights are fitted to these features in this order: any change needs a new training. */
 export const FEATURES = 43;
 
 /** The usual peak is the median of the highest points in this many stretches, of this many blocks. */

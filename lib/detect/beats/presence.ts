@@ -48,9 +48,10 @@ export class Presence {
       this.remember(beats[k]);
       return this.weigh(this.odds(beats, k));
     }
-    // The first verdict rests on the whole warm-up.
+    // The first verdict rests on the whole warm-up. A lone beat there is no heart, but the jolt with which a stream began.
     for (const beat of beats) this.remember(beat);
-    return (this.present = mean(beats.map((_, each) => this.odds(beats, each))) > FIRST);
+    const odds = mean(beats.map((_, each) => this.odds(beats, each)));
+    return (this.present = beats.length > 1 && odds > FIRST);
   }
 
   private remember(beat: Candidate): void {

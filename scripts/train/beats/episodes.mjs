@@ -11,13 +11,13 @@ const FS = 360;
 const LENGTH = 60 * FS;
 const BEAT_LABELS = new Set('NLRBAaJSVrFejnE/fQ?');
 const FLUTTER_LABELS = new Set('![]');
-/** Minutes 5 to 10 and 15 to 20 of each record are kept for measuring. */
+/** Minutes 5 to 20 of each record, and the first 22 of the noise, are kept for measuring. */
 const TRAINING_SPANS = [
   [0, 300],
-  [600, 900],
   [1200, 1500],
   [1500, 1800],
 ];
+const NOISE_FROM_SECONDS = 1320;
 
 export async function loadSources(folder, { without, noiseColumns }) {
   const records = [];
@@ -34,7 +34,7 @@ export async function loadSources(folder, { without, noiseColumns }) {
   }
   const noise = async (name) => {
     const { channels } = await readRecording(path.join(folder, 'noise', `${name}.hea`));
-    return noiseColumns.map((column) => withoutDrift(channels[column].data));
+    return noiseColumns.map((column) => withoutDrift(channels[column].data).subarray(NOISE_FROM_SECONDS * FS));
   };
   return { records, muscle: await noise('ma'), motion: await noise('em') };
 }
@@ -103,6 +103,7 @@ export class Episodes {
     const { random } = this;
     const choice = random.uniform();
     if (choice < 0.38) return this.excerpt(this.sources.muscle);
+    if (choice < 0.5) return this.jolted(this.excerpt(this.sources.motion));
     if (choice < 0.76) return this.excerpt(this.sources.motion);
     const flicker = this.between(0.16, 0.3);
     return this.pick([
@@ -124,11 +125,34 @@ export class Episodes {
     return filter.process(whiteNoise(this.random)(LENGTH));
   }
 
+  /** Recorded noise at another speed and sign, and sometimes backward, since there is little of it. */
   excerpt(columns) {
     const column = this.pick(columns);
-    const from = Math.floor(this.between(0, column.length - LENGTH));
-    const noise = column.slice(from, from + LENGTH);
-    return this.chance(0.5) ? noise : noise.map((value) => -value);
+    const speed = Math.exp(this.between(-0.3, 0.3));
+    const from = this.between(0, column.length - 2 - speed * LENGTH);
+    const sign = this.pick([-1, 1]);
+    const noise = new Float64Array(LENGTH);
+    for (let i = 0; i < LENGTH; i++) {
+      const at = from + speed * i;
+      const whole = Math.floor(at);
+      noise[i] = sign * (column[whole] + (at - whole) * (column[whole + 1] - column[whole]));
+    }
+    return this.chance(0.25) ? noise.reverse() : noise;
+  }
+
+  /** Adds jolts of an electrode to `noise`: each rises fast and dies away slowly. */
+  jolted(noise) {
+    const jolts = new Float64Array(LENGTH);
+    const [spacing, sign] = [this.between(0.5, 3), this.pick([-1, 1])];
+    for (let at = this.between(0, FS); at < LENGTH; at += FS * spacing * this.between(0.2, 1.8)) {
+      const [rise, fall, height] = [this.between(0.015, 0.09), this.between(0.04, 0.3), this.between(0.3, 1)];
+      for (let i = Math.ceil(at); i < Math.min(LENGTH, at + 6 * fall * FS); i++) {
+        const t = (i - at) / FS;
+        jolts[i] += sign * height * (1 - Math.exp(-((t / rise) ** 2))) * Math.exp(-t / fall);
+      }
+    }
+    const gain = this.between(0.5, 2) * Math.sqrt(variance(noise) / variance(jolts));
+    return withoutDrift(jolts).map((value, i) => noise[i] + gain * value);
   }
 
   /** The heart stops, for one beat or for many; or the electrodes are put on late. */

@@ -10,11 +10,11 @@ import { Episodes, loadSources } from './episodes.mjs';
 import { beatExamples, presenceExamples } from './examples.mjs';
 import { fit, randomLayers } from './fit.mjs';
 
-const WEIGHTS = path.join(import.meta.dirname, '../../lib/detect/beats/weights.json');
+const WEIGHTS = path.join(import.meta.dirname, '../../../lib/detect/beats/weights.json');
 /** Features depend on earlier decisions, so each round gathers its examples with the last round's network. */
 const PLANS = {
-  beat: { sizes: [FEATURES, 24, 12, 1], episodes: [200, 700, 4500], epochs: [4, 6, 20] },
-  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [600, 8000], epochs: [10, 50] },
+  beat: { sizes: [FEATURES, 24, 12, 1], episodes: [200, 700, 4000], epochs: [4, 6, 20] },
+  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [600, 7000], epochs: [10, 50] },
 };
 
 const { values: options } = parseArgs({
