@@ -44,6 +44,19 @@ describe('apsmSvd', () => {
     });
   }
 
+  it('takes out hiss that lies above the working band, up to the last sample', () => {
+    const { data } = syntheticEcg({ seconds: 15, fs: 2000 });
+    const hiss = filterBothWays(butterworth('highpass', 4, 250, 2000), whiteNoise(data.length));
+    const error = add(cleaned(mixed(data, hiss, 10), {}, 2000), data, -1);
+    for (const part of [error, error.subarray(-600)]) assertAtMost(rms(part), 0.1 * Math.sqrt(variance(data)));
+  });
+
+  it('cleans right up to a gap', () => {
+    const input = mixed(ecg, whiteNoise(ecg.length), 6).fill(NaN, 25 * FS, 28 * FS);
+    const error = (x) => rms(add(x, ecg, -1).subarray(24.7 * FS, 25 * FS));
+    assertAtMost(error(cleaned(input)), 0.5 * error(input));
+  });
+
   it('keeps the shape of every ectopic beat, the first included', () => {
     const { data, beats } = syntheticEcg({ seconds: 90, ectopic: 5 });
     const output = cleaned(withMuscle(data, 6));

@@ -1,5 +1,5 @@
 import { sum } from '../../dsp/statistics';
-import { CELL, CELLS, RATE, SAMPLES, cellRing, hann, sampleRing } from './grid';
+import { CELL, RATE, Wrap, cellRing, hann, sampleRing } from './grid';
 
 /** Lower edges, in Hz, of the bands that are kept at the rate of cells. One more band lies below the last. */
 const SLOW_EDGES = [5.6, 2.8, 1.5, 0.85];
@@ -24,10 +24,10 @@ function lowpass(edge: number, longestReach: number): Float64Array {
 
 /** Halves the bandwidth with the kernel (-1 0 9 16 9 0 -1) / 32, its taps `gap` samples apart. */
 function halve(input: Float64Array, output: Float64Array, gap: number, from: number, count: number): void {
-  for (let i = from & SAMPLES, end = i + count; i < end; i++) {
-    const near = input[(i - gap) & SAMPLES] + input[(i + gap) & SAMPLES];
-    const far = input[(i - 3 * gap) & SAMPLES] + input[(i + 3 * gap) & SAMPLES];
-    output[i & SAMPLES] = 0.5 * input[i & SAMPLES] + 0.28125 * near - 0.03125 * far;
+  for (let i = from & Wrap.Sample, end = i + count; i < end; i++) {
+    const near = input[(i - gap) & Wrap.Sample] + input[(i + gap) & Wrap.Sample];
+    const far = input[(i - 3 * gap) & Wrap.Sample] + input[(i + 3 * gap) & Wrap.Sample];
+    output[i & Wrap.Sample] = 0.5 * input[i & Wrap.Sample] + 0.28125 * near - 0.03125 * far;
   }
 }
 
@@ -68,7 +68,7 @@ export class Bands {
     }
     this.fastEnd += count;
     for (; this.cells * CELL < this.fastEnd; this.cells++) {
-      slow[0][this.cells & CELLS] = fast[FAST_BANDS][(this.cells * CELL) & SAMPLES];
+      slow[0][this.cells & Wrap.Cell] = fast[FAST_BANDS][(this.cells * CELL) & Wrap.Sample];
     }
     const cells = this.cells - this.reach - this.slowEnd;
     this.kernels.forEach((taps, k) => smooth(slow[0], slow[k + 1], taps, this.slowEnd, cells));
@@ -77,9 +77,9 @@ export class Bands {
 }
 
 function smooth(input: Float64Array, output: Float64Array, taps: Float64Array, from: number, count: number): void {
-  for (let c = from & CELLS, end = c + count; c < end; c++) {
-    let total = taps[0] * input[c & CELLS];
-    for (let k = 1; k < taps.length; k++) total += taps[k] * (input[(c - k) & CELLS] + input[(c + k) & CELLS]);
-    output[c & CELLS] = total;
+  for (let c = from & Wrap.Cell, end = c + count; c < end; c++) {
+    let total = taps[0] * input[c & Wrap.Cell];
+    for (let k = 1; k < taps.length; k++) total += taps[k] * (input[(c - k) & Wrap.Cell] + input[(c + k) & Wrap.Cell]);
+    output[c & Wrap.Cell] = total;
   }
 }

@@ -1,4 +1,4 @@
-import { SAMPLES, hann, sampleRing } from './grid';
+import { Wrap, hann, sampleRing } from './grid';
 
 /** The baseline is computed once for this many samples, and joined by straight lines. */
 export const BLOCK = 32;
@@ -30,7 +30,7 @@ export class Baseline {
     for (let from = 0; from < data.length; from += BLOCK) {
       let sum = 0;
       let count = 0;
-      for (let k = from, i = (this.taken * BLOCK) & SAMPLES; k < from + BLOCK; k++, i++) {
+      for (let k = from, i = (this.taken * BLOCK) & Wrap.Sample; k < from + BLOCK; k++, i++) {
         count += present[i] = 1 - missing[k];
         sum += rest[i] = missing[k] ? 0 : data[k];
       }
@@ -51,7 +51,7 @@ export class Baseline {
     this.last = count > 0 ? sum / count : last;
     if (this.taken === this.reach) return;
     const slope = (this.last - last) / BLOCK;
-    for (let k = 0, i = this.end & SAMPLES; k < BLOCK; k++, i++) {
+    for (let k = 0, i = this.end & Wrap.Sample; k < BLOCK; k++, i++) {
       level[i] = last + slope * k;
       rest[i] = present[i] * (rest[i] - level[i]);
     }

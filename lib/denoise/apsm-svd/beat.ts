@@ -1,6 +1,6 @@
 import { clamp } from '../../dsp/statistics';
 import type { Bands } from './bands';
-import { SAMPLES, readBetween, sampleRing, samplesIn } from './grid';
+import { Wrap, readBetween, sampleRing, samplesIn } from './grid';
 
 /** A row of the segment matrix runs from this many samples before the R peak ... */
 export const BEFORE = samplesIn(0.32);
@@ -82,7 +82,7 @@ export class BeatReader {
     const { muffled } = this;
     const { fast, fastEnd } = this.bands;
     const [below45, below22, below11] = [fast[1], fast[2], fast[3]];
-    for (let left = fastEnd - this.end, i = this.end & SAMPLES; left > 0; left--, i = (i + 1) & SAMPLES) {
+    for (let left = fastEnd - this.end, i = this.end & Wrap.Sample; left > 0; left--, i = (i + 1) & Wrap.Sample) {
       muffled[i] = below11[i] + MUFFLED_MIDDLE * (below22[i] - below11[i]) + MUFFLED_HIGH * (below45[i] - below22[i]);
     }
     this.end = Math.max(this.end, fastEnd);
@@ -112,8 +112,8 @@ export class BeatReader {
   readRow(beat: Beat, after: number): boolean {
     const { present } = this;
     const length = BEFORE + clamp(after, QRS + 2 * FADE, AFTER);
-    for (let i = (Math.floor(beat.at) - BEFORE) & SAMPLES, end = i + length; i < end; i++) {
-      if (present[i & SAMPLES] === 0) return false;
+    for (let i = (Math.floor(beat.at) - BEFORE) & Wrap.Sample, end = i + length; i < end; i++) {
+      if (present[i & Wrap.Sample] === 0) return false;
     }
     readBetween(this.bands.fast[0], beat.at - BEFORE, 1, beat.row, 0, length);
     beat.row.fill(0, length);
@@ -125,8 +125,8 @@ export class BeatReader {
   private hiss(from: number, count: number): number {
     const [all, below22] = [this.bands.fast[0], this.bands.fast[2]];
     let total = 0;
-    for (let i = from & SAMPLES, end = i + count; i < end; i += 2) {
-      const value = all[i & SAMPLES] - below22[i & SAMPLES];
+    for (let i = from & Wrap.Sample, end = i + count; i < end; i += 2) {
+      const value = all[i & Wrap.Sample] - below22[i & Wrap.Sample];
       total += value * value;
     }
     return (2 * total) / count;

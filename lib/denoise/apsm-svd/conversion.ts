@@ -1,7 +1,11 @@
 import { PolyphaseBank, Resampler } from '../../dsp/resampler';
 import type { Samples } from '../../signal/gap-bridge';
 import { SampleQueue } from '../../signal/sample-queue';
-import { CELL, CELLS, RATE } from './grid';
+import { CELL, RATE, Wrap } from './grid';
+
+/** Above the working band an ECG has only spikes: what exceeds the mean power of the last moments by this factor. */
+const SPIKE_MARGIN = 16;
+const REST_SECONDS = 0.2;
 
 /** Takes a stream to the working rate and back. What does not fit through is added again, with the top band's gain. */
 export class Conversion {
@@ -13,6 +17,7 @@ export class Conversion {
   private readonly input = new SampleQueue();
   private readonly missing = new SampleQueue();
   private readonly converted = new SampleQueue();
+  private restPower = 0;
 
   constructor(private readonly fs: number) {
     const [there, back] = [new PolyphaseBank(fs, RATE), new PolyphaseBank(RATE, fs)];
@@ -39,7 +44,7 @@ export class Conversion {
   }
 
   /** `topGains` is a ring of cells. */
-  fromWorkingRate(cleaned: Float64Array, topGains: Float64Array, last: boolean): Float64Array {
+  fromWorkingRate(cleaned: Float64Array, topGains: Float64Array, strength: number, last: boolean): Float64Array {
     const { input } = this;
     const back = (resampler: Resampler, samples: Float64Array) => {
       const head = resampler.push(samples);
@@ -52,10 +57,14 @@ export class Conversion {
     const output = back(this.cleanedBack, cleaned);
     const passed = back(this.inputBack, this.converted.take(cleaned.length));
     const cellsPerSample = RATE / this.fs / CELL;
+    const margin = this.fs > RATE ? strength * SPIKE_MARGIN : 0;
     const first = input.start;
     const original = input.take(output.length);
     for (let k = 0; k < output.length; k++) {
-      output[k] += topGains[Math.floor((first + k) * cellsPerSample) & CELLS] * (original[k] - passed[k]);
+      const rest = original[k] - passed[k];
+      this.restPower += (rest * rest - this.restPower) / (REST_SECONDS * this.fs);
+      const gate = margin > 0 && this.restPower > 0 ? (rest * rest) / (rest * rest + margin * this.restPower) : 1;
+      output[k] += gate * topGains[Math.floor((first + k) * cellsPerSample) & Wrap.Cell] * rest;
     }
     this.missing.dropBefore(input.start);
     return output;

@@ -5,7 +5,7 @@ import { Baseline } from './baseline';
 import { BEFORE, type Beat, BeatReader, NEEDED_AFTER } from './beat';
 import { Evidence } from './evidence';
 import { Gains } from './gains';
-import { CELL, CELLS, RATE, SAMPLES, cellRing, samplesIn } from './grid';
+import { CELL, RATE, Wrap, cellRing, samplesIn } from './grid';
 import { Library } from './library';
 import { Mixer, STEP, STEP_CELLS } from './mixer';
 import { Model } from './model';
@@ -97,7 +97,7 @@ export class Denoiser {
   /** Nothing during the warm-up. */
   get progress(): Progress | undefined {
     if (this.output.end === 0) return undefined;
-    const c = Math.floor(Math.min(this.cell, (this.received - 1) / CELL)) & CELLS;
+    const c = Math.floor(Math.min(this.cell, (this.received - 1) / CELL)) & Wrap.Cell;
     return {
       heartRate: this.model.sinceBeat[c] < LONGEST_PAUSE ? (60 * RATE) / this.library.usualInterval : undefined,
       removed: Math.min(1, this.removedPower / this.inputPower) || 0,
@@ -166,7 +166,7 @@ export class Denoiser {
       model.add(beat, this.library.neighbours(beat), this.modelEnd);
     }
     model.extend(end);
-    for (let i = this.modelEnd; i < end; i++) model.signal[i & SAMPLES] *= baseline.present[i & SAMPLES];
+    for (let i = this.modelEnd; i < end; i++) model.signal[i & Wrap.Sample] *= baseline.present[i & Wrap.Sample];
     this.modelEnd = end;
     this.modelled.advance(end);
     this.powers.advance();
@@ -181,14 +181,14 @@ export class Denoiser {
     steps[2] = next;
     this.cell += STEP_CELLS;
     this.gains.at(cell, this.controls.strength, next);
-    for (let c = cell; c < this.cell; c++) this.topGains[c & CELLS] = next[0];
+    for (let c = cell; c < this.cell; c++) this.topGains[c & Wrap.Cell] = next[0];
     if (cell < STEP_CELLS) return;
     for (const mixer of mixers) mixer.prepare(cell - STEP_CELLS, second, next);
     const done = cell - 2 * STEP_CELLS;
     if (done < 0) return;
     mixed.fill(0);
     for (const mixer of mixers) mixer.add(done, first, second, mixed);
-    this.emit((done * CELL) & SAMPLES);
+    this.emit((done * CELL) & Wrap.Sample);
   }
 
   private emit(from: number): void {

@@ -1,6 +1,6 @@
 import { clamp } from '../../dsp/statistics';
 import { BANDS, FAST_BANDS } from './bands';
-import { CELLS } from './grid';
+import { Wrap } from './grid';
 import type { Model } from './model';
 import type { Powers } from './powers';
 import type { Timing } from './timing';
@@ -27,9 +27,9 @@ const LEVEL_SLACK = Math.log(10);
 
 /** The mean of `count` cells to each side of `cell`, with triangular weights. */
 function around(ring: Float64Array, cell: number, count: number, stride = 1): number {
-  let total = (count + 1) * ring[cell & CELLS];
+  let total = (count + 1) * ring[cell & Wrap.Cell];
   for (let weight = count, k = stride; weight > 0; weight--, k += stride) {
-    total += weight * (ring[(cell - k) & CELLS] + ring[(cell + k) & CELLS]);
+    total += weight * (ring[(cell - k) & Wrap.Cell] + ring[(cell + k) & Wrap.Cell]);
   }
   return total / ((count + 1) * (count + 1));
 }
@@ -71,9 +71,10 @@ export class Evidence {
   /** Fills `clues` for the next step. Gives false where there is no signal to judge. */
   gather(cell: number): boolean {
     const { means } = this;
-    const c = cell & CELLS;
-    // Fed from ahead, a running mean is about centred on this step.
-    const power = around(this.powers.total, c + (this.timing.bandReach >> 1), 3, 2);
+    const c = cell & Wrap.Cell;
+    // Fed from ahead, a running mean is about centred on this step. Before a gap there is nothing ahead.
+    const { total } = this.powers;
+    const power = around(total, c + (this.timing.bandReach >> 1), 3, 2) || around(total, c, 3, 2);
     if (!(power > SILENCE)) return false;
     this.seen++;
     const logPower = Math.log(this.follow(means, POWER, power, SHORT_RUN));

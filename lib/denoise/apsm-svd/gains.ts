@@ -2,7 +2,7 @@ import { Network } from '../../dsp/network';
 import { BANDS, FAST_BANDS } from './bands';
 import type { Evidence } from './evidence';
 import fitted from './gain-weights.json';
-import { CELLS } from './grid';
+import { Wrap } from './grid';
 
 /** The model may be raised by up to this factor, since a mean of beats is blunter than each of them. */
 const MOST_TRUST = 1.25;
@@ -30,7 +30,7 @@ export class Gains {
     const scores = network.evaluate(this.evidence.clues);
     for (let b = 0; b < BANDS; b++) {
       // Without a heart there is no model to tell slow waves from artefact, so only the muscle noise's bands are cut.
-      const allowed = b < FAST_BANDS ? 1 : this.presence[cell & CELLS];
+      const allowed = b < FAST_BANDS ? 1 : this.presence[cell & Wrap.Cell];
       const replaced = (allowed * strength) / (strength + Math.exp(Math.max(LOWEST_SCORE, scores[b])));
       gains[b] = 1 - replaced;
       gains[BANDS + b] = (replaced * MOST_TRUST) / (1 + Math.exp(-scores[BANDS + b]));

@@ -3,11 +3,13 @@ export const RATE = 360;
 /** Samples in a cell: the step of slow bands and of power estimates. Cell `c` is centred on sample `c * CELL`. */
 export const CELL = 8;
 
-/** Rings hold the latest 22 s. Sample `i` is at `i & SAMPLES`, cell `c` at `c & CELLS`. */
-export const SAMPLES = 8191;
-export const CELLS = 1023;
-export const sampleRing = (): Float64Array => new Float64Array(SAMPLES + 1);
-export const cellRing = (): Float64Array => new Float64Array(CELLS + 1);
+/** Rings hold the latest 22 s: sample `i` at `i & Wrap.Sample`. As an enum, the masks are compiled into the loops. */
+export const enum Wrap {
+  Sample = 8191,
+  Cell = 1023,
+}
+export const sampleRing = (): Float64Array => new Float64Array(Wrap.Sample + 1);
+export const cellRing = (): Float64Array => new Float64Array(Wrap.Cell + 1);
 
 export const samplesIn = (seconds: number): number => Math.round(seconds * RATE);
 export const cellsIn = (seconds: number): number => Math.round((seconds * RATE) / CELL);
@@ -23,9 +25,12 @@ export function readBetween(
 ): void {
   const whole = Math.floor(from);
   const [a, b, c, d] = cubicWeights(from - whole);
-  for (let k = first, i = whole & SAMPLES; k < first + count; k++, i += stride) {
+  for (let k = first, i = whole & Wrap.Sample; k < first + count; k++, i += stride) {
     output[k] =
-      a * ring[(i - 1) & SAMPLES] + b * ring[i & SAMPLES] + c * ring[(i + 1) & SAMPLES] + d * ring[(i + 2) & SAMPLES];
+      a * ring[(i - 1) & Wrap.Sample] +
+      b * ring[i & Wrap.Sample] +
+      c * ring[(i + 1) & Wrap.Sample] +
+      d * ring[(i + 2) & Wrap.Sample];
   }
 }
 

@@ -1,5 +1,5 @@
 import { BANDS, type Bands, FAST_BANDS } from './bands';
-import { CELL, CELLS, SAMPLES, cellRing, cubicWeights } from './grid';
+import { CELL, Wrap, cellRing, cubicWeights } from './grid';
 
 /** Gains are given once for this many cells, and joined by straight lines. */
 export const STEP_CELLS = 2;
@@ -22,7 +22,7 @@ export class Mixer {
   prepare(cell: number, from: Float64Array, to: Float64Array): void {
     const { slow } = this.bands;
     for (let k = 0; k < STEP_CELLS; k++) {
-      const c = (cell + k) & CELLS;
+      const c = (cell + k) & Wrap.Cell;
       const late = k / STEP_CELLS;
       let total = 0;
       for (let b = this.first + FAST_BANDS + 1, level = 1; b < this.first + BANDS; b++, level++) {
@@ -33,7 +33,7 @@ export class Mixer {
   }
 
   add(cell: number, from: Float64Array, to: Float64Array, output: Float64Array): void {
-    const start = (cell * CELL) & SAMPLES;
+    const start = (cell * CELL) & Wrap.Sample;
     for (let level = 0, b = this.first; level <= FAST_BANDS; level++, b++) {
       const ring = this.bands.fast[level];
       const gain = from[b] - (level > 0 ? from[b - 1] : 0);
@@ -42,10 +42,10 @@ export class Mixer {
     }
     const { slow } = this;
     for (let c = cell, i = 0; c < cell + STEP_CELLS; c++) {
-      const before = slow[(c - 1) & CELLS];
-      const here = slow[c & CELLS];
-      const next = slow[(c + 1) & CELLS];
-      const after = slow[(c + 2) & CELLS];
+      const before = slow[(c - 1) & Wrap.Cell];
+      const here = slow[c & Wrap.Cell];
+      const next = slow[(c + 1) & Wrap.Cell];
+      const after = slow[(c + 2) & Wrap.Cell];
       for (let w = 0; w < BETWEEN_CELLS.length; w += 4) {
         output[i++] +=
           BETWEEN_CELLS[w] * before +

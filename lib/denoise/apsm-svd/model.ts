@@ -1,6 +1,6 @@
 import { clamp } from '../../dsp/statistics';
 import { BEFORE, type Beat, FADE, OUTLINE, PARTS, QRS, distance } from './beat';
-import { CELL, CELLS, RATE, SAMPLES, cellRing, cubicWeights, sampleRing } from './grid';
+import { CELL, RATE, Wrap, cellRing, cubicWeights, sampleRing } from './grid';
 import { type Neighbours, meanOutline } from './library';
 import { DECAY, Template } from './template';
 
@@ -48,10 +48,10 @@ export class Model {
     this.extend(origin + fadeFrom + 2 * FADE);
     const { row, length } = template;
     const [a, b, c, d] = cubicWeights(peak - beat.at);
-    for (let k = Math.max(fadeFrom, final - origin), i = (origin + k) & SAMPLES; k < length - 2; k++) {
+    for (let k = Math.max(fadeFrom, final - origin), i = (origin + k) & Wrap.Sample; k < length - 2; k++) {
       const value = a * row[k - 1] + b * row[k] + c * row[k + 1] + d * row[k + 2];
       signal[i] = k >= fadeFrom + 2 * FADE ? value : signal[i] + ((k - fadeFrom) / (2 * FADE)) * (value - signal[i]);
-      i = (i + 1) & SAMPLES;
+      i = (i + 1) & Wrap.Sample;
     }
     this.end = Math.max(origin + length - 2, final);
     this.latest = beat.at;
@@ -61,10 +61,10 @@ export class Model {
   /** Lets the prediction die away up to sample `end`, where no beat reaches that far. */
   extend(end: number): void {
     for (let i = this.end; i < end; i++) {
-      const last = this.signal[(i - 1) & SAMPLES];
-      this.signal[i & SAMPLES] = Math.abs(last) > NEGLIGIBLE ? DECAY * last : 0;
+      const last = this.signal[(i - 1) & Wrap.Sample];
+      this.signal[i & Wrap.Sample] = Math.abs(last) > NEGLIGIBLE ? DECAY * last : 0;
       if (i % CELL !== 0) continue;
-      const c = (i / CELL) & CELLS;
+      const c = (i / CELL) & Wrap.Cell;
       this.sinceBeat[c] = (i - this.latest) / RATE;
       this.presence[c] = clamp(PATIENCE - this.sinceBeat[c], 0, 1);
       this.inQrs[c] = this.coverage[c] = this.spread[c] = this.misfit[c] = this.qrsMisfit[c] = 0;
@@ -89,7 +89,7 @@ export class Model {
     for (let cell = Math.ceil(from / CELL); cell * CELL < this.end; cell++) {
       const offset = cell * CELL - beat.at;
       const { misfit, noise, scarcity } = facts[offset < -QRS ? 0 : offset > QRS ? 2 : 1];
-      const c = cell & CELLS;
+      const c = cell & Wrap.Cell;
       const k = Math.floor((offset + BEFORE) / CELL);
       this.presence[c] = 1;
       this.sinceBeat[c] = offset / RATE;

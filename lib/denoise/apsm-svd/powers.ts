@@ -1,5 +1,5 @@
 import { BANDS, type Bands, FAST_BANDS } from './bands';
-import { CELL, CELLS, SAMPLES, cellRing } from './grid';
+import { CELL, Wrap, cellRing } from './grid';
 
 /** What a cell in a QRS complex still counts as a witness of the noise. */
 const LEAST_WITNESS = 0.02;
@@ -29,8 +29,9 @@ export class Powers {
   ) {}
 
   advance(): void {
-    for (; (this.fastEnd + 1) * CELL < this.modelled.fastEnd; this.fastEnd++) this.measureFast(this.fastEnd & CELLS);
-    for (; this.slowEnd < this.modelled.slowEnd; this.slowEnd++) this.measureSlow(this.slowEnd & CELLS);
+    for (; (this.fastEnd + 1) * CELL < this.modelled.fastEnd; this.fastEnd++)
+      this.measureFast(this.fastEnd & Wrap.Cell);
+    for (; this.slowEnd < this.modelled.slowEnd; this.slowEnd++) this.measureSlow(this.slowEnd & Wrap.Cell);
   }
 
   private measureFast(c: number): void {
@@ -48,7 +49,7 @@ export class Powers {
       let predicted = 0;
       let product = 0;
       for (let k = c * CELL - CELL / 2 + stride - 1, end = k + CELL; k < end; k += stride) {
-        const i = k & SAMPLES;
+        const i = k & Wrap.Sample;
         const expected = upperModel[i] - lowerModel[i];
         const off = upper[i] - lower[i] - expected;
         residual += off * off;

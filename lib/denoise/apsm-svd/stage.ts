@@ -51,7 +51,7 @@ export class ApsmStage implements Stage<Controls> {
   private result(last: boolean): Result {
     const { denoiser, conversion } = this;
     const cleaned = denoiser.take();
-    const signal = conversion?.fromWorkingRate(cleaned, denoiser.topGains, last) ?? cleaned;
+    const signal = conversion?.fromWorkingRate(cleaned, denoiser.topGains, denoiser.controls.strength, last) ?? cleaned;
     return { length: signal.length, signals: [signal], status: this.status() };
   }
 

@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { BANDS, FAST_BANDS } from '#lib/denoise/apsm-svd/bands';
 import { Denoiser } from '#lib/denoise/apsm-svd/denoiser';
 import { CLUES } from '#lib/denoise/apsm-svd/evidence';
-import { CELL, CELLS, RATE, SAMPLES } from '#lib/denoise/apsm-svd/grid';
+import { CELL, RATE } from '#lib/denoise/apsm-svd/grid';
 import { STEP, STEP_CELLS } from '#lib/denoise/apsm-svd/mixer';
 import { shareOut } from '#lib/denoise/apsm-svd/timing';
 import { BeatDetector } from '#lib/detect/beats/detector';
@@ -17,9 +17,11 @@ import { makeCase, readData } from './cases.mjs';
 const CELL_WIDTH = 2 * BANDS + 2;
 const WIDTH = CLUES + STEP_CELLS * CELL_WIDTH;
 
+const read = (ring, index) => ring[index % ring.length];
+
 function writeBands({ fast, slow }, cell, scale, table, first) {
   for (let b = BANDS - 1, lower = 0; b >= 0; b--) {
-    const upper = b < FAST_BANDS ? fast[b][(cell * CELL) & SAMPLES] : slow[b - FAST_BANDS][cell & CELLS];
+    const upper = b < FAST_BANDS ? read(fast[b], cell * CELL) : read(slow[b - FAST_BANDS], cell);
     table[first + b] = scale * (upper - lower);
     lower = upper;
   }
@@ -41,7 +43,7 @@ function observe({ clean, noisy, size, weights, lookahead }) {
       const at = first + CLUES + k * CELL_WIDTH;
       writeBands(stream, cell, 1 / size, table, at);
       writeBands(modelled, cell, 1 / size, table, at + BANDS);
-      table[at + 2 * BANDS] = (clean[cell * CELL] - baseline.level[(cell * CELL) & SAMPLES]) / size;
+      table[at + 2 * BANDS] = (clean[cell * CELL] - read(baseline.level, cell * CELL)) / size;
       table[at + 2 * BANDS + 1] = weights[cell * CELL];
     }
   };
