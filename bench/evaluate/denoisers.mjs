@@ -45,7 +45,7 @@ export const publishedFor = (row, figures) => figures?.[[...RIVALS, APSM_PAPER].
 
 export const caseSeconds = (quick) => (quick ? 20 : 45);
 
-/** In seconds. APSM-SVD's gains are fitted to other parts of the records and the noise (scripts/apsm-gains). */
+/** In seconds. APSM-SVD's gains are fitted to other parts of the records and the noise (scripts/train/apsm-svd). */
 const STRETCH_STARTS = [295, 340, 385, 895, 940];
 const LATEST_NOISE_START = 1200;
 
