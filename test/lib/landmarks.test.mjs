@@ -86,6 +86,11 @@ describe('landmarks', () => {
     assertSamples(times(mainOf(marked(gapped))), times(outside), 0.012 * FS, 'landmark');
   });
 
+  it('is not put off by the odd lost sample', () => {
+    const found = mainOf(marked(NOISY.map((value, i) => (i % 47 === 5 ? NaN : value))));
+    assertSamples(times(found), times(beats.filter(inside)), 0.012 * FS, 'landmark');
+  });
+
   it('takes a new threshold without a new warm-up', () => {
     const stream = openStream(landmarks);
     assert.ok(stream.push(NOISY.subarray(0, 10 * FS), FS).frames.some(({ events }) => events));

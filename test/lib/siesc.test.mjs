@@ -104,6 +104,10 @@ describe('siesc', () => {
     assertAtMost(deltaOf(result, EMG, 'x', 21.2), 1);
   });
 
+  it('is not put off by the odd lost sample', () => {
+    assertAtMost(deltaOf(clean({ x: MIXED.map((value, i) => (i % 97 === 5 ? NaN : value)) })), 1);
+  });
+
   it('finds a heart that appears in mid-stream', () => {
     const result = clean({
       x: withEcg(

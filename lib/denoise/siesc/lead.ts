@@ -1,3 +1,4 @@
+import { GapFlags } from '../../detect/landmarks/gap-flags';
 import { median } from '../../dsp/statistics';
 import type { Samples } from '../../signal/gap-bridge';
 import { SampleQueue } from '../../signal/sample-queue';
@@ -26,7 +27,7 @@ export class Lead {
   /** The brisk part of the ECG, added up beat by beat. */
   readonly beats: SampleQueue;
   private readonly input: SampleQueue;
-  private readonly inputMissing = new SampleQueue();
+  private readonly gaps: GapFlags;
   private readonly slow: Smoother;
   private readonly baseline: Smoother;
   private readonly estimate: SampleQueue;
@@ -43,6 +44,7 @@ export class Lead {
   constructor(private readonly bridge: RateBridge) {
     const { rate, reach, factor } = bridge;
     this.past = Math.ceil(PAST_SECONDS * rate);
+    this.gaps = new GapFlags(rate * factor);
     this.resting = Math.round(RESTING_SECONDS * rate);
     this.input = new SampleQueue(-reach * factor);
     [this.signal, this.missing] = [0, 1].map((value) => {
@@ -67,17 +69,17 @@ export class Lead {
     return this.baseline.output.end;
   }
 
-  push({ data, missing }: Samples): void {
+  push(samples: Samples): void {
+    const { data } = samples;
     if (this.input.end < 0) this.input.extend(-this.input.end, data[0]);
     this.input.push(data);
-    const flags = this.inputMissing.extend(data.length);
-    if (missing) flags.set(missing);
+    this.gaps.push(samples);
   }
 
   /** Goes on at the last value, as if in a gap. */
   pad(count: number): void {
     this.input.extend(count, this.input.at(this.input.end - 1));
-    this.inputMissing.extend(count, 1);
+    this.gaps.flags.extend(count, 1);
   }
 
   /** Makes the next `count` model samples, and returns them. */
@@ -89,12 +91,12 @@ export class Lead {
     if (from === 0) this.offset = median(data.subarray(0, this.resting));
     const { offset } = this;
     for (let i = 0; i < count; i++) data[i] -= offset;
-    const flags = this.inputMissing.view(from * factor, (from + count) * factor);
+    const flags = this.gaps.flags.view(from * factor, (from + count) * factor);
     const missing = flags.includes(1) ? new Uint8Array(count) : undefined;
     for (let i = 0; missing && i < flags.length; i++) missing[Math.floor(i / factor)] |= flags[i];
     this.missing.extend(count).set(missing ?? []);
     if (missing) this.restInGaps(from, data, missing);
-    this.inputMissing.dropBefore((from + count) * factor);
+    this.gaps.flags.dropBefore((from + count) * factor);
     this.beats.extend(this.signal.end - this.beats.end);
     this.slow.push(data);
     this.baseline.push(data);

@@ -4,6 +4,8 @@ import { type Tiling, fadeIn } from './tiling';
 const CORE_SECONDS = 0.075;
 const CORE_FADE_SECONDS = 0.04;
 const SLOWEST_CORE_HZ = 10;
+/** Higher bands hold too little of a beat to be worth their cost in matching. */
+const HIGHEST_CORE_HZ = 100;
 /** The margin at the lowest frequency, the frequency that adds 1 to it, and what lying outside the core adds. */
 const MARGIN = { least: 1.5, hertz: 80, outside: 2 };
 /** How many deviations a template remembers. */
@@ -29,7 +31,9 @@ export class Workbench {
     const { time, hertz } = tiling;
     const reach = (m: number) => CORE_SECONDS + 1 / Math.max(hertz[m], SLOWEST_CORE_HZ);
     this.inCore = time.map((t, m) => fadeIn((reach(m) - Math.abs(t)) / CORE_FADE_SECONDS));
-    this.core = new Int32Array(time.length).map((_, m) => m).filter((m) => this.inCore[m] > 0.5);
+    this.core = new Int32Array(time.length)
+      .map((_, m) => m)
+      .filter((m) => this.inCore[m] > 0.5 && hertz[m] <= HIGHEST_CORE_HZ);
     this.margin = this.inCore.map((core, m) => MARGIN.least + hertz[m] / MARGIN.hertz + MARGIN.outside * (1 - core));
     [this.tiles, this.residual, this.power, this.variance] = [2, 2, 1, 1].map((parts) => tiling.newTiles(parts));
     this.spectrum = tiling.newSpectrum();

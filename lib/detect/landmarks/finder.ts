@@ -1,6 +1,7 @@
 import { median } from '../../dsp/statistics';
 import type { Samples } from '../../signal/gap-bridge';
 import { SampleQueue } from '../../signal/sample-queue';
+import { GapFlags } from './gap-flags';
 import { IntensityCurve } from './intensity-curve';
 import { type Line, LineFollower } from './line-follower';
 import { type LandmarkKind, type ScaleRange, kindOf, sigmaOf } from './scales';
@@ -49,12 +50,10 @@ export class LandmarkFinder {
   private readonly curve: IntensityCurve;
   private readonly size: number;
   private readonly cellPoints: number;
-  private readonly missing = new SampleQueue();
+  private readonly gaps: GapFlags;
   private waiting: Line[] = [];
   private lines: Line[] = [];
   private readonly tops: number[] = [];
-  /** No sample from here on is missing. */
-  private gapsEnd = -Infinity;
   private measured = 0;
   private level = 0;
 
@@ -64,34 +63,33 @@ export class LandmarkFinder {
     private readonly gate?: LineGate,
   ) {
     this.threshold = search.threshold;
+    this.gaps = new GapFlags(fs);
     this.size = search.width * fs;
     this.follower = new LineFollower(search.scales, Math.ceil(HOP_SECONDS * fs), search.finest);
     this.curve = new IntensityCurve(this.size);
     this.cellPoints = Math.ceil((HOP_SECONDS * fs) / this.curve.step);
   }
 
-  push({ data, missing }: Samples): Landmark[] {
-    const flags = this.missing.extend(data.length);
-    if (missing) {
-      flags.set(missing);
-      this.gapsEnd = this.missing.end;
-    }
-    this.admit(this.follower.push(data));
+  push(samples: Samples): Landmark[] {
+    this.gaps.push(samples);
+    this.admit(this.follower.push(samples.data));
     return this.release();
   }
 
   flush(): Landmark[] {
     this.admit(this.follower.flush());
-    this.curve.finish(this.missing.end + (WARM_UP_CELLS + 1) * this.cellPoints * this.curve.step);
+    this.curve.finish(this.gaps.flags.end + (WARM_UP_CELLS + 1) * this.cellPoints * this.curve.step);
     return this.release();
   }
 
   private admit(found: Line[]): void {
-    const { gate, missing } = this;
+    const { gate } = this;
+    const missing = this.gaps.flags;
     const until = Math.min(this.follower.settled, gate?.settled ?? Infinity, missing.end);
     const reach = Math.ceil(GAP_SIGMAS * sigmaOf(this.search.scales.to));
     const nearGap = (at: number) =>
-      at - reach < this.gapsEnd && missing.view(Math.max(0, at - reach), Math.min(missing.end, at + reach)).includes(1);
+      at - reach <= this.gaps.last &&
+      missing.view(Math.max(0, at - reach), Math.min(missing.end, at + reach)).includes(1);
     const all = [...this.waiting, ...found];
     this.waiting = all.filter(({ origin }) => origin >= until);
     const lines = all.filter(
@@ -105,7 +103,7 @@ export class LandmarkFinder {
   private release(): Landmark[] {
     const { curve, cellPoints, intensity } = this;
     const landmarks: Landmark[] = [];
-    while (intensity.end < this.missing.end) {
+    while (intensity.end < this.gaps.flags.end) {
       const cell = intensity.end / (cellPoints * curve.step);
       const needed = Math.max(cell + 1, WARM_UP_CELLS);
       if (needed * cellPoints >= curve.settled) break;
@@ -149,7 +147,7 @@ export class LandmarkFinder {
     const first = cell === 0 ? next : Math.max(this.level, least);
     const slope = (next - first) / span;
     this.level = next;
-    const values = intensity.extend(Math.min(span, this.missing.end - from));
+    const values = intensity.extend(Math.min(span, this.gaps.flags.end - from));
     curve.write(cell * this.cellPoints, values);
     for (let i = 0; i < values.length; i++) values[i] /= first + slope * i;
     for (let k = 0; k < lines.length && lines[k].origin < from + span; k++) {
