@@ -32,7 +32,8 @@ export { sIndex } from './measure/s-index';
 export { noise, noiseFrom } from './synth/noise';
 
 // Signals
-export { type OpenOptions, type Recording, openRecording, readRecording } from './formats/open-recording';
+export { openRecording, readRecording } from './formats/open-recording';
+export type { Annotation, FrameOptions, OpenOptions, RecordedChannel, Recording } from './formats/open-recording';
 export { BreathingEmgGenerator } from './synth/breathing-emg';
 export { prepareRecording } from './synth/noise-sources';
 export { Synthesizer, synthesize } from './synth/synthesizer';

@@ -102,7 +102,7 @@ export const seedField = field.number({
   advanced: true,
 });
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** A number, or a string that spells one; otherwise NaN. */
 export function toNumber(value: unknown): number {

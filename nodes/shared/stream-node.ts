@@ -104,6 +104,8 @@ export class StreamNode<S extends Schema> implements Behaviour {
       if (hasSamples && (yield* this.feed(key, msg, send, complete !== undefined, reset)) === 'duplicate') return;
       if (command) this.command(addressed(), command, send);
     } catch (error) {
+      // A refused frame that is sent again is no duplicate.
+      this.duplicates.delete(key);
       yield* this.finish(key, msg, send, complete);
       throw error;
     }
@@ -113,7 +115,10 @@ export class StreamNode<S extends Schema> implements Behaviour {
   private *feed(key: string, msg: Message, send: Send, last: boolean, reset: boolean): Steps<'duplicate' | void> {
     const frame = yield* readPayloadInSteps(msg.payload, msg.fs ?? (this.settings as { fs?: number }).fs);
     noteChannels(this.node.id, 'input', frame.channels);
-    if (this.duplicateFilter(key).repeats(frame, last)) return 'duplicate';
+    if (this.duplicateFilter(key).repeats(frame, last)) {
+      this.line.show(() => ({ text: 'dropped a repeated frame', level: 'warning' }));
+      return 'duplicate';
+    }
     const topic = this.topics.get(key) ?? this.openTopic(key);
     topic.heardAt = performance.now();
     topic.outbox.carried = carriedProperties(msg);

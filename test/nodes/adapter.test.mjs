@@ -84,6 +84,13 @@ describe('a processing node', () => {
     assert.equal(countOf(await subject.completed(2)), 200 + 100 + 200);
   });
 
+  it('takes a refused frame when it comes again after the setting is mended', async () => {
+    const subject = await deploy({ ...HOLDING, channel: 'y' });
+    const [first, last] = stream(100, 't');
+    subject.send(first, { settings: { channel: 'x' } }, first, last);
+    assertSamples(samplesOf(await subject.completed()), ramp(100));
+  });
+
   it('takes settings by message without losing a sample, and refuses unknown ones', async () => {
     const subject = await deploy(HOLDING);
     const [a, b, c, d] = stream(200, 't');
