@@ -14,6 +14,9 @@ const FIRST = 1;
 const APPEARING = { neutral: 1, needed: 5 };
 const VANISHING = { neutral: 0, needed: 4 };
 
+/** Beats that repeat this well, P and T waves included, and stand out, are a heart whatever the network says. */
+const PLAIN = { beats: 5, likeness: sharpened(0.94), outline: 0.7, prominence: 0.5, odds: 3 };
+
 /** Log odds that a heart is beating around a candidate. */
 export type PresenceJudge = (features: Float64Array, beat: Candidate) => number;
 
@@ -28,6 +31,10 @@ function blend(values: Float64Array, at: number, beat: Candidate, rate: number):
   values[at + 6] += rate * (Math.abs(logRatio(beat.scale, 1)) - values[at + 6]);
   values[at + 7] += rate * (beat.sharpness - values[at + 7]);
   values[at + 8] += rate * (beat.prominence - values[at + 8]);
+}
+
+function isPlain(values: Float64Array, at: number): boolean {
+  return values[at + 2] > PLAIN.likeness && values[at + 4] > 2 * PLAIN.outline && values[at + 8] > PLAIN.prominence;
 }
 
 /**
@@ -69,7 +76,9 @@ export class Presence {
     for (let next = 1; next <= ahead; next++) blend(values, 3 * TRAITS, beats[k + next], 1 / next);
     values[4 * TRAITS] = Math.log(Math.min(this.count, 3 * SLOW_BEATS) / SLOW_BEATS);
     values[4 * TRAITS + 1] = logRatio(beat.interval || RATE, RATE);
-    return this.judge(values, beat);
+    const odds = this.judge(values, beat);
+    const plain = this.count >= PLAIN.beats && beat.evidence > 0 && isPlain(values, 2 * TRAITS);
+    return plain ? Math.max(odds, PLAIN.odds) : odds;
   }
 
   private weigh(odds: number): boolean {
