@@ -19,7 +19,10 @@ if (!fs.existsSync(path.join(ROOT, 'dist'))) fail('The package is not built. Run
 // npm runs scripts in the package's folder, but paths were typed where the user stands.
 const files = process.argv.slice(2).map((file) => path.resolve(process.env.INIT_CWD ?? '.', file));
 const { openRecording } = await import('#lib/formats/open-recording');
-for (const file of files) await openRecording(file, { quick: true }).catch((error) => fail(error.message));
+for (const file of files)
+  await openRecording(file, { quick: true }).catch((error) =>
+    fail(`${error.message}\nFor a file that needs settings, run the demo without it and use a file-in node.`),
+  );
 
 // Each variant of the demo has a file of its own, so that edits made in the editor are never overwritten.
 const userDir = process.env.BIOSIGNAL_USER_DIR ?? path.join(ROOT, '.node-red');

@@ -106,7 +106,7 @@ const schema = {
     default: false,
     when: { kind: [...BUTTERWORTH, 'notch'] },
   }),
-  channel: allChannelsField,
+  channel: { ...allChannelsField, empty: 'all but "clean"' },
   output: outputField,
 };
 

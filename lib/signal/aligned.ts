@@ -1,5 +1,5 @@
 import { selectChannels } from './channels';
-import { InputError } from './errors';
+import { InputError, quote } from './errors';
 import {
   type Channel,
   type ChannelInfo,
@@ -36,7 +36,7 @@ export interface AlignedMethod<S extends Schema> extends Pick<
   joint?: boolean;
   /** The stage leaves its signals as they are. */
   observes?: boolean;
-  /** Its `channel` setting means all channels when empty. */
+  /** Its `channel` setting means all channels when empty, but for a `clean` original. */
   allChannels?: boolean;
   traces?(settings: SettingsOf<S>, signals: string[], channels: ChannelInfo[]): Trace[];
   /** Upstream events of this type give way to the stage's own. */
@@ -99,6 +99,9 @@ class AlignedStage<S extends Schema> implements FrameStage<SettingsOf<S>> {
     this.held = shape.channels.map(() => new SampleQueue(shape.start));
     const groups = method.joint ? [signals] : signals.map((c) => [c]);
     this.lanes = groups.map((group) => this.openLane(group, references, signals.length > 1));
+    const added = this.outlets.filter(({ port, replaces }) => port === 0 && replaces < 0).map(({ info }) => info.name);
+    const twice = added.find((name, k) => added.indexOf(name) < k);
+    if (twice) throw new InputError(`Two new channels would be named ${quote(twice)}`, 'Choose another "output"');
   }
 
   get delay(): number {
@@ -211,7 +214,10 @@ export function route(
   if (others.length === 0) {
     throw new InputError('Every channel is a reference', 'Send the signal in the same frame; bio-join merges streams');
   }
-  return { signals: channel || allByDefault ? others : others.slice(0, 1), references };
+  if (channel) return { signals: others, references };
+  // Changing the truth along with the signal would make every meter downstream read too well.
+  const noisy = others.filter((c) => !/^clean( |$)/.test(channels[c].name));
+  return { signals: allByDefault ? (noisy.length > 0 ? noisy : others) : others.slice(0, 1), references };
 }
 
 /** Breaks ties between events on one sample, whose arrival order depends on the framing. */

@@ -2,51 +2,46 @@ import { frameLength } from './frame';
 import type { IncomingFrame } from './payload';
 
 const REMEMBERED = 32;
-const PROBES = 16;
+/** Stands for a missing sample, which JSON turns from NaN into null. */
+const MISSING = Math.PI;
 
-/** Recognises a frame that a transport such as MQTT has delivered twice. */
+/** Recognises a frame that a transport such as MQTT or UDP has delivered twice, or after those that follow it. */
 export class DuplicateFilter {
-  private recent: { start: number; print: number }[] = [];
+  private recent: { start: number; end: number; print: string }[] = [];
   private firstStart?: number;
 
-  /** Whether the frame repeats a recent one. If not, it is remembered. */
-  repeats(frame: IncomingFrame, complete: boolean): boolean {
+  /** Why the frame should be dropped, if it should. Otherwise it is remembered. */
+  refuses(frame: IncomingFrame, complete: boolean): 'repeated' | 'late' | undefined {
     const { start } = frame;
-    if (start === undefined || frameLength(frame) === 0) return false;
+    const { recent } = this;
+    if (start === undefined || frameLength(frame) === 0) return undefined;
+    const end = start + frameLength(frame);
     const print = fingerprint(frame, complete);
-    const seen = this.recent.some((other) => other.start === start && other.print === print);
     // The opening frame once more, after others or after the end, is a replay of the stream.
-    const replay = start === this.firstStart && (complete || this.recent.length > 1);
-    if (seen && !replay) return true;
-    if (start <= (this.recent.at(-1)?.start ?? Infinity)) {
+    const replay = start === this.firstStart && (complete || recent.length > 1);
+    if (!replay && recent.some((other) => other.start === start && other.print === print)) return 'repeated';
+    if (!complete && recent.some((other, k) => k > 0 && recent[k - 1].end <= start && end <= other.start))
+      return 'late';
+    if (start < (recent.at(-1)?.end ?? Infinity)) {
       this.recent = [];
       this.firstStart = start;
     }
-    if (this.recent.push({ start, print }) > REMEMBERED) this.recent.shift();
-    return false;
+    if (this.recent.push({ start, end, print }) > REMEMBERED) this.recent.shift();
+    return undefined;
   }
 }
 
-function fingerprint(frame: IncomingFrame, complete: boolean): number {
-  const length = frameLength(frame);
-  const stride = Math.ceil(length / PROBES);
-  let print = 0;
-  const mix = (value: number): void => {
-    print = Math.imul(print ^ value, 0x01000193) ^ (print >>> 15);
-  };
-  const mixNumber = (value: number): void => {
-    // JSON turns NaN into null and -0 into 0.
-    scratch[0] = Number.isNaN(value) ? Infinity : value + 0;
-    mix(scratchBits[0]);
-    mix(scratchBits[1]);
-  };
-  for (const value of [frame.fs, length, Number(complete)]) mixNumber(value);
-  for (const { name, data } of frame.channels) {
-    for (let i = 0; i < name.length; i++) mix(name.charCodeAt(i));
-    for (let i = length - 1; i >= 0; i -= stride) mixNumber(data[i]);
-  }
-  return print;
+function fingerprint({ fs, channels }: IncomingFrame, complete: boolean): string {
+  return `${fs} ${complete} ${channels.map(({ name, data }) => `${name} ${data.length} ${checksum(data)}`).join()}`;
 }
 
-const scratch = new Float64Array(1);
-const scratchBits = new Int32Array(scratch.buffer);
+/** Fletcher's two sums, of which the second depends on the order. */
+function checksum(data: Float64Array): number {
+  let total = 0;
+  let ordered = 0;
+  for (let i = 0; i < data.length; i++) {
+    total += Number.isNaN(data[i]) ? MISSING : data[i];
+    ordered += total;
+  }
+  return ordered + Math.SQRT2 * total;
+}

@@ -35,10 +35,8 @@ export function* readPayloadInSteps(payload: unknown, fallbackRate?: unknown): G
   const raw = rawChannels(payload);
   checkSizes(raw);
   const frame: IncomingFrame = { fs: readRate(fields.fs ?? fallbackRate), channels: [] };
-  if (isFrameLike(payload)) {
-    frame.start = readStart(fields.start);
-    frame.events = readEvents(fields.events);
-  }
+  frame.start = readStart(fields.start);
+  if (isFrameLike(payload)) frame.events = readEvents(fields.events);
   let sinceYield = 0;
   for (const channel of raw) {
     const data = new Float64Array(channel.data.length);
@@ -71,7 +69,7 @@ function rawChannels(payload: unknown): Channel<Samples>[] {
   }
   if (!isFields(payload)) return [{ name: 'signal', data: samplesOf(payload, 'The payload') }];
   return Object.entries(payload)
-    .filter(([name]) => name !== 'fs')
+    .filter(([name]) => name !== 'fs' && name !== 'start')
     .map(([name, data]) => ({ name, data: samplesOf(data, `Channel ${quote(name)}`) }));
 }
 

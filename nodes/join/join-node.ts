@@ -122,7 +122,7 @@ export class JoinNode implements Behaviour {
       for (const old of this.inputs.keys()) if (!this.joiner.keys.includes(old)) this.inputs.delete(old);
       this.inputs.set(key, { topic, duplicates: new DuplicateFilter() });
     }
-    if (this.inputs.get(key)?.duplicates.repeats(frame, last)) return key;
+    if (this.inputs.get(key)?.duplicates.refuses(frame, last)) return key;
     if (this.joiner.restarts(key, frame)) yield* this.emit(this.joiner.flush(), msg, send);
     yield* this.emit(this.joiner.push(key, frame), msg, send);
     const { keys, stalled } = this.joiner;

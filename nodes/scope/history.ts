@@ -101,7 +101,7 @@ export class History {
     const length = frameLength(frame);
     if (length === 0 && !known) return;
     const duplicates = known?.duplicates ?? new DuplicateFilter();
-    if (duplicates.repeats(frame, last)) return;
+    if (duplicates.refuses(frame, last)) return;
 
     const from = frame.start ?? (known && !known.ended ? known.store.end : 0);
     let stream = known;

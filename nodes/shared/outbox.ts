@@ -65,6 +65,7 @@ export class Outbox {
     const lasts = ending ? new Map(entries.map((entry) => [entry.port, entry])) : undefined;
     for (const entry of entries) {
       const msg: Message = { ...this.carried, ...contentOf(entry) };
+      if (msg.fs !== undefined && 'frames' in entry) msg.fs = entry.frames[0].fs;
       if (lasts?.get(entry.port) === entry) msg.complete = complete;
       if (this.reset && entry.port === 0) {
         msg.reset = true;

@@ -5,6 +5,7 @@ import { type Frame, frameEnd } from '../../lib/signal/frame';
 import { type Schema, type SettingsOf, changeSettings, changedKeys, field, toNumber } from '../../lib/signal/settings';
 import { checkCommand } from '../../lib/signal/stream';
 import { untilFlowIsReady } from './back-pressure';
+import { readControl } from './control';
 import { type Behaviour, type Done, type Message, type Send, asError } from './definition';
 import { Outbox, carriedProperties } from './outbox';
 import { noteChannels } from './seen-channels';
@@ -78,6 +79,8 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
   private readonly line: StatusLine;
   private readonly send: Send = (messages) => this.node.send(messages);
   private session?: Session;
+  /** Takes over once it has a first frame, so that a bad seek, setting or file leaves the playing one alone. */
+  private successor?: Session;
   private paused = false;
   private lastStart: Message = {};
   private readonly autostart?: NodeJS.Timeout;
@@ -95,13 +98,19 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
   }
 
   receive(msg: Message, _send: Send, done: Done): void {
+    const { reset, complete, hasSamples } = readControl(msg);
     if (msg.settings !== undefined) this.retune(msg.settings);
-    const command = msg.command ?? (msg.reset ? 'stop' : msg.settings === undefined ? 'play' : undefined);
+    // With a payload, `complete` ends another node's stream, such as the recorder's, and may well start this one.
+    const stops = reset || (complete !== undefined && !hasSamples);
+    const command = msg.command ?? (stops ? 'stop' : msg.settings === undefined ? 'play' : undefined);
     if (command !== undefined) checkCommand(command, ['play', 'pause', 'resume', 'seek', 'stop']);
-    if (command === 'play') return this.play(msg, 0, done);
-    if (command === 'seek') return this.play(this.lastStart, seekPosition(msg), done, true);
+    if (command === 'play') {
+      this.paused = false;
+      return this.play(msg, 0, done);
+    }
+    if (command === 'seek') return this.play(this.successor?.msg ?? this.lastStart, seekPosition(msg), done, true);
     if (command === 'stop') this.stop('stopped');
-    if ((command === 'pause' || command === 'resume') && this.session) {
+    if ((command === 'pause' || command === 'resume') && (this.session ?? this.successor)) {
       this.paused = command === 'pause';
       if (this.paused) this.line.showNow({ text: 'paused', level: 'idle' });
       this.reschedule();
@@ -110,21 +119,24 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
   }
 
   async close(): Promise<void> {
-    const { session } = this;
+    const { session, successor } = this;
     clearTimeout(this.autostart);
     this.line.close();
     this.stop();
-    await session?.finished;
+    await Promise.all([session?.finished, successor?.finished]);
   }
 
   private retune(change: unknown): void {
-    const settings = changeSettings(this.schema, this.settings, change);
-    const changed = changedKeys(this.settings, settings);
-    this.settings = settings;
+    const before = this.settings;
+    const settings = (this.settings = changeSettings(this.schema, before, change));
+    const changed = changedKeys(before, settings);
     if (changed.includes('speed')) this.reschedule();
-    if (this.session && changed.some((key) => !this.schema[key].live)) {
-      this.play(this.lastStart, 0, (error) => error && this.node.error(error.message, this.lastStart));
-    }
+    if (!(this.session ?? this.successor) || changed.every((key) => this.schema[key].live)) return;
+    this.play(this.successor?.msg ?? this.lastStart, 0, (error) => {
+      if (!error) return;
+      if (this.settings === settings) this.settings = before;
+      this.node.error(error.message, this.lastStart);
+    });
   }
 
   private reschedule(): void {
@@ -133,36 +145,47 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
     this.session.wake.abort();
   }
 
-  /** Ends the open streams, so that the nodes downstream flush. */
   private stop(text?: string): void {
-    const { session } = this;
+    if (text && (this.session ?? this.successor)) this.line.showNow({ text, level: 'idle' });
+    this.paused = false;
+    this.end(this.successor);
+    this.end(this.session);
+  }
+
+  /** Ends a session's open streams, so that the nodes downstream flush. */
+  private end(session: Session | undefined): void {
     if (!session) return;
-    this.session = undefined;
+    if (this.session === session) this.session = undefined;
+    if (this.successor === session) this.successor = undefined;
     session.stopper.abort();
     session.wake.abort();
     for (const outbox of session.outboxes.values()) outbox.send(this.send, true);
-    if (text) this.line.showNow({ text, level: 'idle' });
+    session.outboxes.clear();
   }
 
   private play(msg: Message, from: number, done: Done, seeking = false): void {
-    const restarting = this.session !== undefined;
-    this.paused &&= seeking && restarting;
-    this.stop();
-    this.lastStart = msg;
+    this.end(this.successor);
     const session: Session = { msg, outboxes: new Map(), stopper: new AbortController(), wake: new AbortController() };
-    this.session = session;
+    this.successor = session;
+    const finish = (error?: Error): void => {
+      const stopped = session.stopper.signal.aborted;
+      this.end(session);
+      if (stopped) return done();
+      if (error) this.line.fail(error.message);
+      else this.line.showNow({ text: 'ended', level: 'idle' });
+      done(error);
+    };
     session.finished = this.pump(session, from, seeking).then(
-      () => {
-        if (!session.stopper.signal.aborted) this.stop('ended');
-        done();
-      },
-      (error: unknown) => {
-        if (session.stopper.signal.aborted) return done();
-        this.stop();
-        this.line.fail(asError(error).message);
-        done(asError(error));
-      },
+      () => finish(),
+      (error: unknown) => finish(asError(error)),
     );
+  }
+
+  private takeOver(session: Session): void {
+    this.end(this.session);
+    this.session = session;
+    this.successor = undefined;
+    this.lastStart = session.msg;
   }
 
   private async pump(session: Session, from: number, seeking: boolean): Promise<void> {
@@ -175,6 +198,7 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
       show: (text) => this.line.show(() => ({ text, level: 'working' })),
     });
     for await (const cue of cues) {
+      if (this.successor === session) this.takeOver(session);
       if (cue.afterGap) session.anchor = undefined;
       await this.untilDue(session, cue);
       if (session.stopper.signal.aborted) return;

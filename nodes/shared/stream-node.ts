@@ -36,6 +36,16 @@ export function topicKey(msg: Message): string {
   return String(msg.topic ?? '');
 }
 
+/** Runs `steps`, and notes their error instead of throwing it. */
+function* attempt<Outcome>(steps: Steps<Outcome>, errors: unknown[]): Steps<Outcome | undefined> {
+  try {
+    return yield* steps;
+  } catch (error) {
+    errors.push(error);
+    return undefined;
+  }
+}
+
 /** The adapter from a processor to a node: streams by topic, control messages, errors and status. */
 export class StreamNode<S extends Schema> implements Behaviour {
   private readonly topics = new Map<string, Topic<S>>();
@@ -99,25 +109,31 @@ export class StreamNode<S extends Schema> implements Behaviour {
     const { command, reset, complete, hasSamples } = readControl(msg, this.options.commandOf?.(msg));
 
     if (reset) yield* this.forget(addressed());
-    if (msg.settings !== undefined) yield* this.retune(msg.settings, send);
-    try {
-      if (hasSamples && (yield* this.feed(key, msg, send, complete !== undefined, reset)) === 'duplicate') return;
-      if (command) this.command(addressed(), command, send);
-    } catch (error) {
+    // A bad part of a message must not cost the other parts.
+    const errors: unknown[] = [];
+    if (msg.settings !== undefined) yield* attempt(this.retune(msg.settings, send), errors);
+    if (hasSamples) {
+      const outcome = yield* attempt(this.feed(key, msg, send, complete !== undefined, reset), errors);
+      if (outcome === 'dropped') return;
       // A refused frame that is sent again is no duplicate.
-      this.duplicates.delete(key);
-      yield* this.finish(key, msg, send, complete);
-      throw error;
+      if (outcome === undefined) this.duplicates.delete(key);
     }
-    yield* this.finish(key, msg, send, complete);
+    if (command) yield* attempt(this.command(addressed(), command, send), errors);
+    const endsAll = complete !== undefined && !hasSamples && this.topics.size > 0 && !this.topics.has(key);
+    for (const ending of endsAll ? addressed() : [key]) {
+      if (complete !== undefined && !hasSamples) this.duplicates.delete(ending);
+      yield* attempt(this.finish(ending, ending === key ? msg : {}, send, complete), errors);
+    }
+    if (errors.length > 0) throw errors[0];
   }
 
-  private *feed(key: string, msg: Message, send: Send, last: boolean, reset: boolean): Steps<'duplicate' | void> {
+  private *feed(key: string, msg: Message, send: Send, last: boolean, reset: boolean): Steps<'dropped' | 'taken'> {
     const frame = yield* readPayloadInSteps(msg.payload, msg.fs ?? (this.settings as { fs?: number }).fs);
     noteChannels(this.node.id, 'input', frame.channels);
-    if (this.duplicateFilter(key).repeats(frame, last)) {
-      this.line.show(() => ({ text: 'dropped a repeated frame', level: 'warning' }));
-      return 'duplicate';
+    const refusal = this.duplicateFilter(key).refuses(frame, last);
+    if (refusal) {
+      this.line.show(() => ({ text: `dropped a ${refusal} frame`, level: 'warning' }));
+      return 'dropped';
     }
     const topic = this.topics.get(key) ?? this.openTopic(key);
     topic.heardAt = performance.now();
@@ -134,6 +150,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
       }
     }
     this.line.show(() => this.describe(topic));
+    return 'taken';
   }
 
   /** Sends what the message gave, and ends the stream if it was the last. */
@@ -166,11 +183,12 @@ export class StreamNode<S extends Schema> implements Behaviour {
     this.settings = settings;
   }
 
-  private command(keys: string[], command: Command, send: Send): void {
+  private *command(keys: string[], command: Command, send: Send): Steps {
     checkCommand(command.command, this.processor.commands ?? []);
     for (const topic of keys.flatMap((key) => this.topics.get(key) ?? [])) {
       topic.stream.command(command);
       topic.outbox.send(send);
+      yield;
     }
   }
 

@@ -62,7 +62,7 @@ function showPanel({ chart, caption, scale }: Figure, { average, label, colour }
     },
   });
   const facts = [
-    count !== undefined && `${count} ${count === 1 ? 'beat' : 'beats'}`,
+    count !== undefined && `${count} ${count === 1 ? 'cycle' : 'cycles'}`,
     rejected && `${rejected} rejected`,
     noiseReduction !== undefined && `noise down ${formatFixed(noiseReduction, 1)} dB`,
   ];

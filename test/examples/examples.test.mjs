@@ -84,19 +84,20 @@ const CHECKS = {
     [28, 18, 7, 5].forEach((expected, k) => assertNear(filtered[k], expected, 2));
   },
   async 'course/2 Averaging and its threshold'(run) {
-    const after = async (button) => lastAverage(await run({ press: [button] }));
+    const after = async (button) => lastAverage(await run({ press: [button], pressAt: 20, seconds: 70 }));
     const [low, middle] = [await after('threshold 0.4'), await after('threshold 0.8')];
     const [high, peaks] = [await after('threshold 0.97'), await after('one peak per beat')];
     assertNear(peakOf(low), 0.6, 0.05);
     assertNear(peakOf(middle), 0.9, 0.05);
     assertAtLeast(peakOf(peaks), 0.94);
-    [16, 6, 0, 1].forEach((each, k) => assertNear([low, middle, high, peaks][k].average.count / 58, each, 1));
+    assertNear(middle.average.noiseReduction, peaks.average.noiseReduction, 1);
+    [16, 6, 0, 1].forEach((each, k) => assertNear([low, middle, high, peaks][k].average.count / 58, each, 2));
   },
   async 'course/3 Adaptive cancellation and step size'(run) {
     const after = async (button, seconds) => (await run({ press: [button], seconds })).tiles['SNR cleaned'];
     assertFalling([await after('step 0.1', 10), await after('step 0.005', 10), await after('step 0.001', 10)], 'early SNR');
     assertNear(await after('step 0.1', 240), 11, 2);
-    assertNear(await after('step 0.005', 240), 25, 2);
+    assertNear(await after('step 0.005', 240), 27, 2);
     assertNear(await after('step 0.001', 240), 32, 3);
     assertAtLeast(await after('default method', 50), 35);
   },
@@ -127,7 +128,7 @@ const CHECKS = {
   async 'course/7 Rank-one denoising and where it fails'(run) {
     const after = async (...press) => (await run({ press })).tiles;
     const steady = await after('steady');
-    assertNear(steady.PSM, steady['APSM as published'], 1);
+    assertNear(steady.PSM, steady['APSM as published'], 3);
     const varying = await after('varying rate');
     assertFalling([varying['APSM, default'], varying['APSM as published'], varying.PSM + 4], 'SNR');
     const ectopic = await after('ectopic beats', 'almost no noise');

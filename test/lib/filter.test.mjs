@@ -51,6 +51,13 @@ describe('filter', () => {
     assertNear(middle([1, 2, 9, 3, 5], 1000), 4, 1e-3);
   });
 
+  it('leaves the clean original alone unless it is asked for', () => {
+    const input = frameOf(FS, { x: tone(1, FS, 100), clean: tone(1, FS, 100) });
+    const cleanAfter = (channel) => run(filter, input, { channel }).frame.channels[1].data;
+    assertSamples(cleanAfter(''), input.channels[1].data);
+    assertAtMost(rms(cleanAfter('*')), 0.2);
+  });
+
   it('refuses an edge above half the rate, and keeps running on the old one', () => {
     const stream = openStream(filter, {});
     stream.push([1, 2], FS);

@@ -91,6 +91,51 @@ describe('a processing node', () => {
     assertSamples(samplesOf(await subject.completed()), ramp(100));
   });
 
+  it('drops a frame that comes after those that follow it, and leaves its gap', async () => {
+    const subject = await deploy(HOLDING);
+    const [a, b, c, d] = stream(200, 't');
+    subject.send(a, c, b, d);
+    assert.deepEqual(
+      [...samplesOf(await subject.completed())].map(Number.isNaN),
+      [...ramp(200)].map((i) => i >= 50 && i < 100),
+    );
+  });
+
+  it('plays a one-frame stream again after its end, or when one sample differs', async () => {
+    const subject = await deploy(HOLDING);
+    const impulse = (at) => ({ payload: frameOf(100, { x: new Array(360).fill(0).with(at, 1) }) });
+    subject.send(impulse(1), impulse(11), { complete: true }, impulse(11), { complete: true });
+    assert.equal(countOf(await subject.completed(2)), 3 * 360);
+  });
+
+  it("ends every stream on an Inject node's `complete`, and takes its timestamp for no sample", async () => {
+    const subject = await deploy({ ...HOLDING, fs: 100 });
+    subject.send(
+      { topic: 'a', payload: [1, 2] },
+      { topic: 'b', payload: [3] },
+      { topic: '', payload: Date.now(), complete: true },
+    );
+    const outputs = await subject.completed(2);
+    assert.deepEqual(
+      outputs.map(({ topic, payload }) => [topic, ...payload.channels[0].data]),
+      [
+        ['a', 1, 2],
+        ['b', 3],
+      ],
+    );
+  });
+
+  it('keeps the samples and the ending that come with settings, good or bad', async () => {
+    const subject = await deploy({ ...HOLDING, fs: 100 });
+    subject.send(
+      { payload: [1, 2], settings: { window: 0.1 } },
+      { payload: { window: 0.1 }, settings: { window: 0.1 } },
+    );
+    subject.send({ payload: [3], settings: { window: 'x' }, complete: true });
+    assertSamples(channelOf(joined(await subject.completed()), 'signal'), [1, 2, 3]);
+    await until(() => subject.errors.length === 1);
+  });
+
   it('takes settings by message without losing a sample, and refuses unknown ones', async () => {
     const subject = await deploy(HOLDING);
     const [a, b, c, d] = stream(200, 't');

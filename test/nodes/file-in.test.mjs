@@ -26,6 +26,21 @@ describe('bio-file-in', () => {
     assert.ok(messages.every(({ topic, bed }) => topic === 'r' && bed === 3));
   });
 
+  it('plays on after a bad seek or setting, and ends on a bare `complete`', async () => {
+    const subject = await fileIn({ path: write(RECORD), speed: 1, loop: true });
+    subject.send({});
+    await until(() => subject.ports[0].length > 0);
+    for (const [k, msg] of [{ command: 'seek', position: 5000 }, { settings: { channel: 'zz' } }].entries()) {
+      subject.send(msg);
+      await until(() => subject.errors.length > k);
+    }
+    const count = subject.ports[0].length;
+    await until(() => subject.ports[0].length > count);
+    subject.send({ complete: true });
+    const messages = await subject.completed();
+    assert.ok(messages.every(({ payload }, k) => k === 0 || payload.start > messages[k - 1].payload.start));
+  });
+
   it('shows its progress', async () => {
     const subject = await fileIn({ path: write(RECORD), speed: 1, loop: true });
     subject.send({});

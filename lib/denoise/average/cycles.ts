@@ -58,6 +58,9 @@ export class Cycles {
   /** Cycles taken so far, and beats that were not. */
   total = 0;
   rejected = 0;
+  private marked = 0;
+  private separate = 0;
+  private lastMark = -Infinity;
   private readonly triggers: number[] = [];
 
   constructor(
@@ -74,6 +77,14 @@ export class Cycles {
   /** Triggers must come in order. */
   mark(at: number): void {
     this.triggers.push(at);
+    this.marked++;
+    if (at - this.lastMark > 1) this.separate++;
+    this.lastMark = at;
+  }
+
+  /** The share of cycles with noise of their own: the lecture's method cuts one beat again at each next sample. */
+  get separateShare(): number {
+    return this.separate / this.marked;
   }
 
   /** Takes the cycles that are complete, or with `ending` all; `taken` hears of each. */

@@ -184,7 +184,7 @@ class Averager implements FrameStage<Settings> {
     const { ensembles, total, rejected, extent } = this.cycles;
     const averages = ensembles.map((ensemble) => ensemble.average());
     const [{ count, effectiveCount, spread }] = averages;
-    const noiseReduction = 10 * Math.log10(effectiveCount);
+    const noiseReduction = 10 * Math.log10(Math.max(1, effectiveCount * this.cycles.separateShare));
     const before = extent?.before ?? 0;
     const channels = averages.map(({ data }, k) => withData(this.shape.channels[this.channels[k]], data));
     const beats = ensembles[0].latest(averages[0]);
