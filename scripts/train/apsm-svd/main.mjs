@@ -56,8 +56,8 @@ const { values: options } = parseArgs({
   options: {
     data: { type: 'string' },
     'hold-out': { type: 'string', default: '105,118,208,231' },
-    cases: { type: 'string', default: '1000' },
-    epochs: { type: 'string', default: '16' },
+    cases: { type: 'string', default: '1500' },
+    epochs: { type: 'string', default: '20' },
     python: { type: 'string', default: 'python3' },
   },
 });
