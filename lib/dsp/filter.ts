@@ -197,6 +197,8 @@ class OrderStage implements Stage<Settings> {
 export const filter = aligned({
   schema,
   allChannels: true,
+  sliceSeconds: 10,
+  sliceSamples: 4096,
   create: (settings, { fs }) =>
     settings.kind === 'median' || settings.kind === 'myriad'
       ? new OrderStage(settings, fs)

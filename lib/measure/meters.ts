@@ -153,7 +153,12 @@ class Meter implements FrameStage<Settings> {
 }
 
 function meter(quantity: Quantity): Processor<typeof schema> {
-  return { schema, spansGaps: true, open: (settings, shape, sink) => new Meter(quantity, settings, shape, sink) };
+  return {
+    schema,
+    spansGaps: true,
+    copiesInput: true,
+    open: (settings, shape, sink) => new Meter(quantity, settings, shape, sink),
+  };
 }
 
 /** Signal-to-noise ratio against a clean reference, in dB. */

@@ -73,6 +73,7 @@ export function aligned<S extends Schema>(method: AlignedMethod<S>): Processor<S
     commands,
     sliceSeconds,
     sliceSamples,
+    copiesInput: true,
     open: (...given) => new AlignedStage(method, given[0], given[1], given[2]),
   };
 }
@@ -191,10 +192,12 @@ class AlignedStage<S extends Schema> implements FrameStage<SettingsOf<S>> {
     const events = this.events.filter(due).sort((a, b) => a.at - b.at || order(a, b));
     if (events.length > 0) this.events = this.events.filter((event) => !due(event));
 
-    const inputs = this.held.map((queue) => queue.take(end - start));
+    const gapped = this.lanes.some(({ missingUntil }) => start < missingUntil);
+    const inputs = this.held.map((queue) => queue.take(end - start, this.sink.allocate));
     const ports: Channel[][] = [this.shape.channels.map((channel, c) => withData(channel, inputs[c]))];
     for (const { queue, info, port, source, replaces } of this.outlets) {
-      const channel = withData(info, restoreMissing(queue.take(end - start), inputs[source]));
+      const channel = withData(info, queue.take(end - start, this.sink.allocate));
+      if (gapped) restoreMissing(channel.data, inputs[source]);
       if (replaces >= 0) ports[0][replaces] = channel;
       else (ports[port] ??= []).push(channel);
     }
@@ -226,7 +229,6 @@ function order(a: SignalEvent, b: SignalEvent): number {
   return Number(key(a) > key(b)) - Number(key(a) < key(b));
 }
 
-function restoreMissing(result: Float64Array, input: Float64Array): Float64Array {
+function restoreMissing(result: Float64Array, input: Float64Array): void {
   for (let i = 0; i < input.length; i++) if (Number.isNaN(input[i])) result[i] = NaN;
-  return result;
 }

@@ -104,11 +104,18 @@ export function toWire(frames: Frame[]): WireFrame {
   const [{ fs, start, channels }] = frames;
   const length = frameEnd(frames[frames.length - 1]) - start;
   const joined = channels.map((channel, c) => {
-    const data = new Array<number>(length);
+    const data = plainArray(length);
     for (const frame of frames) copyInto(data, frame.start - start, frame.channels[c].data);
     return withData(channel, data);
   });
   return makeFrame(fs, start, joined, eventsOf(frames));
+}
+
+const DOUBLES = Array.from({ length: 2 ** 14 }, () => NaN);
+
+/** An empty array would be made for integers, and made anew at its first fraction. */
+function plainArray(length: number): number[] {
+  return length <= DOUBLES.length ? DOUBLES.slice(0, length) : new Array<number>(length);
 }
 
 function copyInto(target: number[], offset: number, source: Float64Array): void {

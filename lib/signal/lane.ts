@@ -1,4 +1,4 @@
-import type { Frame, SignalEvent } from './frame';
+import { type Frame, type SignalEvent, frameEnd } from './frame';
 import { GapBridge } from './gap-bridge';
 import { SampleQueue } from './sample-queue';
 import type { Result, Stage } from './stage';
@@ -18,6 +18,8 @@ export class Lane<Settings> {
   readonly outputs: SampleQueue[];
   /** Stream index up to which results are final. */
   settled: number;
+  /** No sample from this stream index on has been missing, since the stage began. */
+  missingUntil = -Infinity;
   stage?: Stage<Settings>;
   private origin = 0;
   private readonly bridges = new Map<number, GapBridge>();
@@ -35,6 +37,7 @@ export class Lane<Settings> {
     const bridged = new Map(
       [...this.bridges].map(([c, bridge]) => [c, bridge.push(frame.channels[c].data.subarray(skipped))]),
     );
+    for (const { missing } of bridged.values()) if (missing) this.missingUntil = frameEnd(frame);
     const pick = (positions: number[]) => positions.flatMap((c) => bridged.get(c) ?? []);
     const events = shift(frame.events, -this.origin);
     return this.collect(

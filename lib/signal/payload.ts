@@ -1,3 +1,4 @@
+import { type Allocate, allocateFresh } from './arena';
 import { InputError, quote } from './errors';
 import { type Channel, type Frame, type SignalEvent, frameLength, withData } from './frame';
 import { LIMITS } from './limits';
@@ -30,7 +31,11 @@ export function countValues(payload: unknown): number {
 }
 
 /** Checks and converts any accepted payload. It yields now and then, so that a huge frame need not hold the caller. */
-export function* readPayloadInSteps(payload: unknown, fallbackRate?: unknown): Generator<void, IncomingFrame> {
+export function* readPayloadInSteps(
+  payload: unknown,
+  fallbackRate?: unknown,
+  allocate: Allocate = allocateFresh,
+): Generator<void, IncomingFrame> {
   const fields = isFields(payload) ? payload : {};
   const raw = rawChannels(payload);
   checkSizes(raw);
@@ -39,7 +44,7 @@ export function* readPayloadInSteps(payload: unknown, fallbackRate?: unknown): G
   if (isFrameLike(payload)) frame.events = readEvents(fields.events);
   let sinceYield = 0;
   for (const channel of raw) {
-    const data = new Float64Array(channel.data.length);
+    const data = allocate(channel.data.length);
     for (let from = 0; from < data.length; from += VALUES_PER_STEP) {
       const to = Math.min(data.length, from + VALUES_PER_STEP);
       convert(channel, data, from, to);
@@ -53,8 +58,8 @@ export function* readPayloadInSteps(payload: unknown, fallbackRate?: unknown): G
   return frame;
 }
 
-export function readPayload(payload: unknown, fallbackRate?: unknown): IncomingFrame {
-  const steps = readPayloadInSteps(payload, fallbackRate);
+export function readPayload(payload: unknown, fallbackRate?: unknown, allocate?: Allocate): IncomingFrame {
+  const steps = readPayloadInSteps(payload, fallbackRate, allocate);
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;

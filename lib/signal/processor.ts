@@ -1,3 +1,4 @@
+import type { Allocate } from './arena';
 import type { Frame, StreamShape } from './frame';
 import type { Schema, SettingsOf } from './settings';
 
@@ -22,6 +23,8 @@ export interface Report {
 export interface Sink {
   /** The next samples of the stream on `port` (default 0). */
   frame(frame: Frame, port?: number): void;
+  /** Cheap memory for the data of a frame that the stage hands over in the same call, and does not keep. */
+  allocate?: Allocate;
   report(report: Report): void;
   status(status: Status): void;
   warn(text: string): void;
@@ -53,6 +56,8 @@ export interface Processor<S extends Schema> {
   commands?: readonly string[];
   /** Its stages go on across a long gap, which they see as a jump in `start`, instead of starting afresh. */
   spansGaps?: boolean;
+  /** Its stages keep no reference to a frame's data after `push`, so the memory can be used again. */
+  copiesInput?: boolean;
   /** The most signal in one `push`; cheap methods raise it from the default of 2 s. */
   sliceSeconds?: number;
   /** The most samples in one `push`, for a method whose cost follows their number. */

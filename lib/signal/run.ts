@@ -1,3 +1,4 @@
+import { Arena } from './arena';
 import { InputError } from './errors';
 import { type Frame, concatFrames } from './frame';
 import { readPayload } from './payload';
@@ -37,6 +38,7 @@ export function openStream<S extends Schema>(processor: Processor<S>, options: O
     warn: (text) => void output.warnings.push(text),
   };
   const stream = new Stream(processor, settings, sink);
+  const arena = processor.copiesInput ? new Arena() : undefined;
   const finish = (steps: Steps | []): Output => {
     for (const step of steps) {
       if (step) throw new InputError('This method works asynchronously', 'Call its `open` and await each `push`');
@@ -46,7 +48,10 @@ export function openStream<S extends Schema>(processor: Processor<S>, options: O
     return finished;
   };
   return {
-    push: (payload, fs) => finish(stream.push(readPayload(payload, fs))),
+    push(payload, fs) {
+      arena?.reset();
+      return finish(stream.push(readPayload(payload, fs, arena?.allocate)));
+    },
     flush: () => finish(stream.flush()),
     retune(change) {
       const changed = changeSettings(processor.schema, settings, change);

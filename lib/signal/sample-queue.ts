@@ -1,3 +1,5 @@
+import { type Allocate, allocateFresh } from './arena';
+
 /**
  * A delay line: the stretch of a stream from index `start` up to `end`, in one unbroken array.
  * Memory follows the longest stretch held.
@@ -47,8 +49,9 @@ export class SampleQueue {
   }
 
   /** Removes the oldest `count` samples and returns a copy of them. */
-  take(count: number): Float64Array {
-    const taken = this.buffer.slice(this.head, this.head + Math.min(count, this.length));
+  take(count: number, allocate: Allocate = allocateFresh): Float64Array {
+    const taken = allocate(Math.min(count, this.length));
+    taken.set(this.buffer.subarray(this.head, this.head + taken.length));
     this.dropBefore(this.first + count);
     return taken;
   }

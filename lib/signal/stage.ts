@@ -2,7 +2,7 @@ import type { ChannelInfo, SignalEvent } from './frame';
 import type { Samples } from './gap-bridge';
 import type { Command, Report, Status } from './processor';
 
-/** The next samples for a stage: equally long, finite, not empty, and not to be written to. */
+/** The next samples for a stage: equally long, finite, not empty, read-only, and valid only during the call. */
 export interface Block {
   signals: Samples[];
   references: Samples[];

@@ -42,7 +42,7 @@ definition.start = (node, settings, RED) => {
         (error: unknown) => (settings.kind === 'recorded' ? Promise.reject(error) : undefined),
       )
     : undefined;
-  return new StreamNode(node, { schema, open: (...given) => processor.open(...given) }, settings, { ready });
+  return new StreamNode(node, { ...noise, schema, open: (...given) => processor.open(...given) }, settings, { ready });
 };
 
 export default definition;

@@ -8,6 +8,7 @@ import {
   shapeOf,
   toWire,
 } from '../../lib/signal/frame';
+import { Arena } from '../../lib/signal/arena';
 import type { Report } from '../../lib/signal/processor';
 import { type Message, type Send, sendOn } from './definition';
 
@@ -28,6 +29,8 @@ export class Outbox {
   carried: Message = {};
   /** Set when `msg.reset` came with a frame; it goes on with the next output. */
   reset = false;
+  /** For the data of frames that wait here. */
+  readonly arena = new Arena();
   private entries: Entry[] = [];
   private values = 0;
   private since = 0;
@@ -73,6 +76,7 @@ export class Outbox {
       }
       sendOn(send, entry.port, msg);
     }
+    this.arena.reset();
   }
 
   private addEndings(): void {

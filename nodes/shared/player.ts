@@ -100,8 +100,8 @@ export class Player<S extends Schema & typeof playerSchema> implements Behaviour
   receive(msg: Message, _send: Send, done: Done): void {
     const { reset, complete, hasSamples } = readControl(msg);
     if (msg.settings !== undefined) this.retune(msg.settings);
-    // With a payload, `complete` ends another node's stream, such as the recorder's, and may well start this one.
-    const stops = reset || (complete !== undefined && !hasSamples);
+    // While nothing plays, the end of another node's stream, such as the recorder's, starts this one.
+    const stops = reset || (complete !== undefined && !hasSamples && this.session !== undefined);
     const command = msg.command ?? (stops ? 'stop' : msg.settings === undefined ? 'play' : undefined);
     if (command !== undefined) checkCommand(command, ['play', 'pause', 'resume', 'seek', 'stop']);
     if (command === 'play') {

@@ -1,4 +1,5 @@
 import type { Node } from 'node-red';
+import { Arena } from '../../lib/signal/arena';
 import { DuplicateFilter } from '../../lib/signal/duplicates';
 import { InputError, messageOf } from '../../lib/signal/errors';
 import { LIMITS } from '../../lib/signal/limits';
@@ -52,6 +53,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
   /** Kept past a stream's end, since its last frame may come twice too. */
   private readonly duplicates = new Map<string, DuplicateFilter>();
   private readonly queue = new WorkQueue();
+  private readonly arena = new Arena();
   private readonly line: StatusLine;
   private readonly idleTimer = setInterval(() => this.forgetIdle(), IDLE_CHECK_MS).unref();
   private closing = false;
@@ -128,7 +130,9 @@ export class StreamNode<S extends Schema> implements Behaviour {
   }
 
   private *feed(key: string, msg: Message, send: Send, last: boolean, reset: boolean): Steps<'dropped' | 'taken'> {
-    const frame = yield* readPayloadInSteps(msg.payload, msg.fs ?? (this.settings as { fs?: number }).fs);
+    this.arena.reset();
+    const allocate = this.processor.copiesInput ? this.arena.allocate : undefined;
+    const frame = yield* readPayloadInSteps(msg.payload, msg.fs ?? (this.settings as { fs?: number }).fs, allocate);
     noteChannels(this.node.id, 'input', frame.channels);
     const refusal = this.duplicateFilter(key).refuses(frame, last);
     if (refusal) {
@@ -248,6 +252,7 @@ export class StreamNode<S extends Schema> implements Behaviour {
         if (port === 0) noteChannels(this.node.id, 'output', frame.channels);
         outbox.frame(frame, port);
       },
+      allocate: outbox.arena.allocate,
       report: (report) => outbox.add(report),
       status: (status) => void (topic.status = status),
       warn: (text) => {

@@ -11,6 +11,7 @@ const DEAF: Sink = { frame: ignore, report: ignore, status: ignore, warn: ignore
 export function inWorkers<S extends Schema>(processor: Processor<S>, folder: string, pace = new Pace()): Processor<S> {
   return {
     ...processor,
+    copiesInput: false,
     open(settings, shape, sink, topic) {
       const twin = processor.open(settings, shape, DEAF, topic);
       return new WorkerStage({ verb: 'open', folder, settings, shape, topic }, twin, sink, pace);

@@ -91,14 +91,14 @@ const CHECKS = {
     assertNear(peakOf(middle), 0.9, 0.05);
     assertAtLeast(peakOf(peaks), 0.94);
     assertNear(middle.average.noiseReduction, peaks.average.noiseReduction, 1);
-    [16, 6, 0, 1].forEach((each, k) => assertNear([low, middle, high, peaks][k].average.count / 58, each, 2));
+    [17, 6, 0, 1].forEach((each, k) => assertNear([low, middle, high, peaks][k].average.count / 58, each, 2));
   },
   async 'course/3 Adaptive cancellation and step size'(run) {
     const after = async (button, seconds) => (await run({ press: [button], seconds })).tiles['SNR cleaned'];
     assertFalling([await after('step 0.1', 10), await after('step 0.005', 10), await after('step 0.001', 10)], 'early SNR');
     assertNear(await after('step 0.1', 240), 11, 2);
     assertNear(await after('step 0.005', 240), 27, 2);
-    assertNear(await after('step 0.001', 240), 32, 3);
+    assertNear(await after('step 0.001', 240), 36, 3);
     assertAtLeast(await after('default method', 50), 35);
   },
   async 'course/4 Impulses'(run) {
