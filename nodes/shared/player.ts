@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Node } from 'node-red';
+import { clockTime } from '../../lib/signal/clock';
 import { InputError, quote } from '../../lib/signal/errors';
 import { type Frame, frameEnd } from '../../lib/signal/frame';
 import { type Schema, type SettingsOf, changeSettings, changedKeys, field, toNumber } from '../../lib/signal/settings';
@@ -246,8 +247,6 @@ function seekPosition(msg: Message): number {
 }
 
 function describe({ frame, progress }: Cue): Shown {
-  const seconds = Math.floor(frameEnd(frame) / frame.fs);
-  const clock = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
   const share = progress === undefined ? '' : ` · ${Math.floor(100 * progress)}%`;
-  return { text: `${clock}${share} · ${formatRate(frame.fs)}` };
+  return { text: `${clockTime(frameEnd(frame) / frame.fs)}${share} · ${formatRate(frame.fs)}` };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { selectChannels } from '../../signal/channels';
+import { clockTime } from '../../signal/clock';
 import { quote } from '../../signal/errors';
 import { type Frame, type StreamShape, frameEnd, frameLength, missingFrame, sliceFrame } from '../../signal/frame';
 import type { FrameStage, Processor, Sink } from '../../signal/processor';
@@ -22,11 +23,6 @@ const LONGEST_GAP_SECONDS = 300;
 const LONGEST_GAP_VALUES = 2 ** 24;
 const MORE_EVENT_ROOM = 4;
 const MOST_EVENT_ROOM = 1024;
-
-function clockTime(seconds: number): string {
-  const [minutes, rest] = [Math.floor(seconds / 60), Math.floor(seconds % 60)];
-  return `${minutes}:${String(rest).padStart(2, '0')}`;
-}
 
 /** Writes one stream to disk, in as few files as hold it without loss. */
 class Recorder implements FrameStage<FileOutSettings> {
