@@ -1,5 +1,5 @@
 // The scope under load: 8 channels of noise at 2000 Hz, watched in Chromium without a GPU.
-// Usage: node bench/scope.mjs [--seconds 600]
+// Usage: npm run bench:scope [-- --seconds 600]
 import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';

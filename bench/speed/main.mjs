@@ -64,7 +64,7 @@ Each stage has its default settings, and takes one channel of synthetic ECG in 6
 
 - **lib** is the method behind the frame contract. **Flow** is its node in a real Node-RED, including the making of each message; the pass-through node is the limit.
 - **Delay** is the most signal held back after the warm-up, with frames of 50 ms.
-- **Stall** is the longest wait of the event loop, from a cold start. **Peak** is the memory of the whole Node-RED process.
+- **Stall** is the longest wait of the event loop, from a cold start. **Peak** is the memory of the whole Node-RED process, which for file-in first records the file.
 - The last two columns compare a stream with one ten times as long, in lib: the ratio of the times, and the growth of live memory.
 
 ${markdownTable(['Stage', 'Hz', 'lib', 'Flow', 'Flow, × real time', 'Delay, s', 'Stall, ms', 'Peak, MB', '10×: time', '10×: MB'], stages)}
