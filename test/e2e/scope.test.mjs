@@ -173,7 +173,7 @@ describe("the scope's page", () => {
     await button(page, 'Pause').click();
     await button(page, 'Resume').waitFor();
     const paused = await spanOf(page);
-    const views = { Spectrum: /Welch, dB re 1 mV²\/Hz/, Average: /^\d+ beats$/, Portrait: /against x\(t\)/ };
+    const views = { Spectrum: /Welch, dB re 1 mV²\/Hz/, Average: /^\d+ cycles$/, Portrait: /against x\(t\)/ };
     for (const [name, text] of Object.entries(views)) {
       await button(page, name).click();
       await page.getByText(text).waitFor();
