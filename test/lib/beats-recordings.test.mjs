@@ -30,6 +30,11 @@ describeWithData('beats in MIT-BIH', () => {
     });
   }
 
+  it('does not take wide beats with tall T waves for jolts of an electrode', async () => {
+    const { data, beats } = await readExcerpt('mitdb/214', 0, 240, 1);
+    assertAtLeast(f1(data, beats), 99, 'F1');
+  });
+
   for (const [name, seconds, column] of [
     ['ma', 600, 0],
     ['ma', 600, 1],

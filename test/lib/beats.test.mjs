@@ -127,6 +127,13 @@ describe('beats', () => {
       assert.deepEqual(found, expected);
     });
 
+    it('from ten seconds after an electrode comes off', () => {
+      const noise = muscleNoise(FS, new Random(1))(60 * FS);
+      const found = detect(during(20, 60, (_, i) => 0.1 * noise[i])(syntheticEcg({ seconds: 60 }).data));
+      assertAtLeast(found.length, 20, 'beats before');
+      assertAtMost(found.at(-1) / FS, 30, 'the last beat');
+    });
+
     it('in a stream that is too short', () => {
       const { frame, warnings } = run(beats, frameOf(FS, { ecg: syntheticEcg({ seconds: 1 }).data }));
       assert.equal(frame.events, undefined);

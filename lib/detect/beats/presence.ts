@@ -8,14 +8,17 @@ const TRAITS = 9;
 export const PRESENCE_FEATURES = 4 * TRAITS + 2;
 const FAST_BEATS = 4;
 const SLOW_BEATS = 20;
-/** Log odds above which a heart is taken to be there from the start. */
-const FIRST = 1;
+/** A warm-up with fewer beats than this needs these log odds to count as a heart; any other needs even odds. */
+const SPARSE_START = { beats: 5, odds: 1 };
 /** Page's test: the verdict turns when the odds beyond `neutral` add up to `needed`. */
 const APPEARING = { neutral: 1, needed: 5 };
 const VANISHING = { neutral: 0, needed: 4 };
 
 /** Beats that repeat this well, P and T waves included, and stand out, are a heart whatever the network says. */
 const PLAIN = { beats: 5, likeness: sharpened(0.94), outline: 0.7, prominence: 0.5, odds: 3 };
+
+/** A heart that is there stays while its beats come on time and stand out, however noise bends their shape. */
+const STEADY = { regularity: 1.5, prominence: 0.3 };
 
 /** Log odds that a heart is beating around a candidate. */
 export type PresenceJudge = (features: Float64Array, beat: Candidate) => number;
@@ -37,6 +40,10 @@ function isPlain(values: Float64Array, at: number): boolean {
   return values[at + 2] > PLAIN.likeness && values[at + 4] > 2 * PLAIN.outline && values[at + 8] > PLAIN.prominence;
 }
 
+function isSteady(values: Float64Array, at: number): boolean {
+  return values[at + 1] > STEADY.regularity && values[at + 8] > STEADY.prominence;
+}
+
 /**
  * Tells whether there is a heart at all. Even noise has a best sequence of beats, but those are faint, unlike each
  * other, without P and T waves, and irregular.
@@ -53,12 +60,15 @@ export class Presence {
   holds(beats: Candidate[], k: number): boolean {
     if (this.count > 0) {
       this.remember(beats[k]);
-      return this.weigh(this.odds(beats, k));
+      const odds = this.odds(beats, k);
+      const stays = this.present && isSteady(this.values, TRAITS);
+      return this.weigh(stays ? Math.max(odds, VANISHING.neutral) : odds);
     }
     // The first verdict rests on the whole warm-up. A lone beat there is no heart, but the jolt with which a stream began.
     for (const beat of beats) this.remember(beat);
     const odds = mean(beats.map((_, each) => this.odds(beats, each)));
-    return (this.present = beats.length > 1 && odds > FIRST);
+    const needed = beats.length < SPARSE_START.beats ? SPARSE_START.odds : 0;
+    return (this.present = beats.length > 1 && odds > needed);
   }
 
   private remember(beat: Candidate): void {

@@ -49,6 +49,8 @@ export class Episodes {
 
   /** Some are noise alone, some lose or gain their heart midway, and some are a few seconds long. */
   withOrWithoutHeart() {
+    if (this.chance(0.15)) return this.interrupted();
+    if (this.chance(0.15)) return this.recorded(Math.PI / 2 + this.between(-0.3, 0.3));
     const episode = this.chance(0.5)
       ? {
           fs: FS * (this.chance(0.5) ? 1 : this.between(0.8, 1.25)),
@@ -77,14 +79,27 @@ export class Episodes {
     return episode;
   }
 
-  recorded() {
+  /** An electrode comes off and goes on again: for a while there is only noise, of another kind and size. */
+  interrupted() {
+    const episode = this.chance(0.5) ? this.recorded() : this.withHeart(0);
+    const { data, beats } = episode;
+    const from = this.chance(0.3) ? 0 : Math.floor(this.between(0.15, 0.4) * LENGTH);
+    const to = from + Math.floor(this.between(0.15, 0.4) * LENGTH);
+    const noise = this.noise();
+    const gain = Math.sqrt(variance(withoutDrift(data)) / variance(noise)) * 10 ** this.between(-1, 0.5);
+    const level = data[to];
+    for (let i = from; i < to; i++) data[i] = level + gain * noise[i];
+    return { ...episode, beats: beats.filter((at) => at < from || at >= to) };
+  }
+
+  recorded(leadAngle) {
     const { leads, beats, flutter } = this.pick(this.sources.records);
     const [first, last] = this.pick(TRAINING_SPANS);
     const from = Math.floor(this.between(first * FS, last * FS - LENGTH));
     const within = (times) => times.map((at) => at - from).filter((at) => at >= 0 && at < LENGTH);
-    if (within(flutter).length > 0) return this.recorded();
+    if (within(flutter).length > 0) return this.recorded(leadAngle);
     // Two leads in any mixture are a lead at another angle, which gives many more shapes than there are records.
-    const angle = this.chance(0.5) ? 0 : this.between(-1.3, 1.3);
+    const angle = leadAngle ?? (this.chance(0.5) ? 0 : this.between(-1.3, 1.3));
     const [a, b] = [Math.cos(angle), Math.sin(angle)];
     const data = new Float64Array(LENGTH);
     for (let i = 0; i < LENGTH; i++) data[i] = a * leads[0][from + i] + b * leads[1][from + i];

@@ -14,7 +14,7 @@ const WEIGHTS = path.join(import.meta.dirname, '../../../lib/detect/beats/weight
 /** Features depend on earlier decisions, so each round gathers its examples with the last round's network. */
 const PLANS = {
   beat: { sizes: [FEATURES, 24, 12, 1], episodes: [200, 700, 4000], epochs: [4, 6, 20] },
-  presence: { sizes: [PRESENCE_FEATURES, 16, 1], episodes: [600, 7000], epochs: [10, 50] },
+  presence: { sizes: [PRESENCE_FEATURES, 24, 12, 1], episodes: [600, 8000, 40000], epochs: [10, 30, 60] },
 };
 
 const { values: options } = parseArgs({
