@@ -23,6 +23,14 @@ describe('reading text', () => {
     });
   });
 
+  it("reads a spreadsheet's negative numbers, in brackets or with the sign behind", async () => {
+    for (const spelling of ['($1)', '$1-']) {
+      const { data, warnings } = await readAll(Buffer.from(table().replace(/-([\d.]+)/g, spelling)));
+      assert.deepEqual({ data, warnings }, { data: { ecg: x }, warnings: [] });
+    }
+    assert.deepEqual([numberIn('(0,5)', ','), numberIn('(1)')], [-0.5, NaN]);
+  });
+
   it('gives the same for any separator, decimal mark, quoting, line end and encoding', async () => {
     const encodings = [
       (text) => Buffer.from(text),

@@ -11,6 +11,8 @@ const GROUPED = {
   '.': /^[+-]?[1-9]\d{0,2}([,'’ \u00a0\u202f]\d{2,3})*[,'’ \u00a0\u202f]\d{3}(\.\d*)?$/,
   ',': /^[+-]?[1-9]\d{0,2}([.'’ \u00a0\u202f]\d{3})+(,\d*)?$/,
 };
+/** A spreadsheet's `(0.5)` and `0.5-`. Without decimals, `(1)` may as well be a column's name. */
+const NEGATED = /^\((\d[\d.,]*[.,]\d+)\)$|^(\d[\d.,]*)-$/;
 const MISSING =
   /^([+-]?(nan(\(\w*\))?|inf(inity)?|1\.#(ind|inf|qnan)\d*)|#?n\/?a|#nv|null|none|nil|missing|-{1,3}|[–—.?*!]|#\w+(\/0)?[!?])$/i;
 const BOOLEANS = new Map([
@@ -40,6 +42,8 @@ function parseSpelling(raw: string, mark: DecimalMark): number {
   const text = toAscii(raw)
     .trim()
     .replace(/(?<=\d)d(?=[+-]\d)/i, 'e');
+  const negated = NEGATED.exec(text);
+  if (negated) return -parseSpelling(negated[1] ?? negated[2], mark);
   const plain = mark === '.' ? text : text.replace(',', '.');
   if (mark !== 'either' && GROUPED[mark].test(text))
     return Number(text.replace(mark === '.' ? /[^\d.+-]/g : /[^\d,+-]/g, '').replace(',', '.'));
