@@ -30,7 +30,7 @@ describeWithData('beats in MIT-BIH', () => {
     });
   }
 
-  it('does not take wide beats with tall T waves for jolts of an electrode', async () => {
+  it('finds wide beats with tall T waves, in the second lead of 214', async () => {
     const { data, beats } = await readExcerpt('mitdb/214', 0, 240, 1);
     assertAtLeast(f1(data, beats), 99, 'F1');
   });

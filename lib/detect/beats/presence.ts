@@ -60,9 +60,7 @@ export class Presence {
   holds(beats: Candidate[], k: number): boolean {
     if (this.count > 0) {
       this.remember(beats[k]);
-      const odds = this.odds(beats, k);
-      const stays = this.present && isSteady(this.values, TRAITS);
-      return this.weigh(stays ? Math.max(odds, VANISHING.neutral) : odds);
+      return this.weigh(this.odds(beats, k));
     }
     // The first verdict rests on the whole warm-up. A lone beat there is no heart, but the jolt with which a stream began.
     for (const beat of beats) this.remember(beat);
@@ -88,7 +86,8 @@ export class Presence {
     values[4 * TRAITS + 1] = logRatio(beat.interval || RATE, RATE);
     const odds = this.judge(values, beat);
     const plain = this.count >= PLAIN.beats && beat.evidence > 0 && isPlain(values, 2 * TRAITS);
-    return plain ? Math.max(odds, PLAIN.odds) : odds;
+    if (plain) return Math.max(odds, PLAIN.odds);
+    return this.present && isSteady(values, TRAITS) ? Math.max(odds, VANISHING.neutral) : odds;
   }
 
   private weigh(odds: number): boolean {

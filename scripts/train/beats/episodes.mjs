@@ -40,6 +40,7 @@ export async function loadSources(folder, { without, noiseColumns }) {
 }
 
 const withoutDrift = (x) => new IirFilter(butterworth('highpass', 2, 0.5, FS)).process(x);
+const powerRatio = (ecg, noise) => variance(withoutDrift(ecg)) / variance(noise);
 
 export class Episodes {
   constructor(sources, random) {
@@ -71,7 +72,7 @@ export class Episodes {
     if (this.chance(0.8)) {
       const noise = this.noise();
       const decibels = this.chance(0.8) ? this.between(-6, 4) : this.between(4, 18);
-      const gain = Math.sqrt(variance(withoutDrift(data)) / variance(noise) / 10 ** (decibels / 10));
+      const gain = Math.sqrt(powerRatio(data, noise) / 10 ** (decibels / 10));
       for (let i = 0; i < LENGTH; i++) data[i] += gain * noise[i];
     }
     if (this.chance(0.12)) this.changeGain(data);
@@ -86,7 +87,7 @@ export class Episodes {
     const from = this.chance(0.3) ? 0 : Math.floor(this.between(0.15, 0.4) * LENGTH);
     const to = from + Math.floor(this.between(0.15, 0.4) * LENGTH);
     const noise = this.noise();
-    const gain = Math.sqrt(variance(withoutDrift(data)) / variance(noise)) * 10 ** this.between(-1, 0.5);
+    const gain = Math.sqrt(powerRatio(data, noise)) * 10 ** this.between(-1, 0.5);
     const level = data[to];
     for (let i = from; i < to; i++) data[i] = level + gain * noise[i];
     return { ...episode, beats: beats.filter((at) => at < from || at >= to) };
