@@ -31,6 +31,14 @@ describe('reading text', () => {
     assert.deepEqual([numberIn('(0,5)', ','), numberIn('(1)')], [-0.5, NaN]);
   });
 
+  it('doubts a mark that may group thousands, however the number is made negative', async () => {
+    for (const negative of ['-1,101', '(1,101)', '1,101-']) {
+      const file = Buffer.from(lines('time (ms)\tecg', '0\t500', `4\t${negative}`, '8\t502'));
+      await assert.rejects(readAll(file), /Line 3 .* may be decimal or may group thousands/);
+      assert.deepEqual((await readAll(file, { decimal: 'point' })).data, { ecg: [500, -1101, 502] });
+    }
+  });
+
   it('gives the same for any separator, decimal mark, quoting, line end and encoding', async () => {
     const encodings = [
       (text) => Buffer.from(text),

@@ -3,7 +3,7 @@ import { InputError, quote } from '../../signal/errors';
 import type { ReadingSettings } from '../options';
 import { ARROW, Cells, type Dialect, type Separator, isComment, splitBy } from './cells';
 import { isUnit } from './headings';
-import { type DecimalMark, toAscii } from './numbers';
+import { type DecimalMark, toAscii, withLeadingSign } from './numbers';
 
 export const SEPARATORS: Separator[] = ['\t', ';', '|', ',', ' '];
 export const NAMED_SEPARATORS = {
@@ -107,7 +107,7 @@ function commaIsDecimal(lines: Line[], rows: Line[]): boolean {
 function findDecimal(rows: Line[], separator: Separator): DecimalMark {
   const cells = new Cells({ separator, decimal: 'either' });
   const numbers = rows.flatMap((row) => {
-    const texts = cells.split(row.text).texts();
+    const texts = cells.split(row.text).texts().map(withLeadingSign);
     return texts.flatMap((text, column) => (Number.isNaN(cells.number(column)) ? [] : { text, column, row }));
   });
   const marks = ['.', ','] as const;

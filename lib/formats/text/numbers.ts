@@ -31,6 +31,10 @@ export function toAscii(text: string): string {
     .replace(/[\u066b．]/g, '.');
 }
 
+export function withLeadingSign(text: string): string {
+  return text.replace(NEGATED, '-$1$2');
+}
+
 /** A word that stands for a missing sample, such as `NaN` or `#N/A`. */
 export function isMissing(text: string): boolean {
   return MISSING.test(text);
@@ -39,11 +43,7 @@ export function isMissing(text: string): boolean {
 function parseSpelling(raw: string, mark: DecimalMark): number {
   if (raw.length > LONGEST_NUMBER) return NaN;
   if (mark !== ',' && PLAIN.test(raw)) return Number(raw);
-  const text = toAscii(raw)
-    .trim()
-    .replace(/(?<=\d)d(?=[+-]\d)/i, 'e');
-  const negated = NEGATED.exec(text);
-  if (negated) return -parseSpelling(negated[1] ?? negated[2], mark);
+  const text = withLeadingSign(toAscii(raw).trim()).replace(/(?<=\d)d(?=[+-]\d)/i, 'e');
   const plain = mark === '.' ? text : text.replace(',', '.');
   if (mark !== 'either' && GROUPED[mark].test(text))
     return Number(text.replace(mark === '.' ? /[^\d.+-]/g : /[^\d,+-]/g, '').replace(',', '.'));
